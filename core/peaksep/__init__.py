@@ -1,0 +1,1 @@
+"""Separate overlapped peaks in spectra."""

@@ -1,0 +1,1 @@
+"""Peak separation: shapes, fitting, search, comparison and limits."""

@@ -1,0 +1,109 @@
+"""What the user asks of a fit: the peaks, their constraints, the model and the background."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from peaksep.errors import PeaksepError
+
+Model = Literal[
+    "gaussian",
+    "product",
+    "product2",
+    "lorentzian",
+    "sum",
+    "pseudo-voigt",
+    "voigt",
+    "pearson7",
+    "asymmetric",
+]
+Background = Literal["none", "constant", "linear", "quadratic", "exponential"]
+Evidence = Literal["maximum", "second derivative", "fourth derivative", "fit", "user"]
+Tied = Literal["center", "height", "fwhm", "shape"]
+
+MODELS: tuple[Model, ...] = get_args(Model)
+BACKGROUNDS: tuple[Background, ...] = get_args(Background)
+BASIC_PARAMETERS = ("center", "height", "fwhm")
+SHAPE_PARAMETERS = ("mix", "ratio", "exponent", "asymmetry")
+PARAMETERS = BASIC_PARAMETERS + SHAPE_PARAMETERS
+
+
+@dataclass(frozen=True)
+class Tie:
+    """Makes one parameter of a peak follow another peak's."""
+
+    parameter: Tied
+    to: int
+    """The other peak's number in the list, from 1."""
+    value: float | None = None
+    """The spacing (center) or ratio (height, fwhm). By default the guesses' own; 1 for fwhm."""
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A guess. A height or FWHM left out is estimated from the spectrum."""
+
+    center: float
+    height: float | None = None
+    fwhm: float | None = None
+    shape: Mapping[str, float] = field(default_factory=dict)
+    """Values of `SHAPE_PARAMETERS`; a model ignores those it does not have."""
+    label: str = ""
+    enabled: bool = True
+    fixed: tuple[str, ...] = ()
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """Lowest and highest value by parameter; an open side is infinite."""
+    ties: tuple[Tie, ...] = ()
+    evidence: Evidence = "user"
+
+    def __post_init__(self) -> None:
+        for name in (*self.fixed, *self.bounds):
+            if name not in PARAMETERS:
+                raise PeaksepError(f"'{name}' is not a parameter: use {', '.join(PARAMETERS)}")
+        for name in self.shape:
+            if name not in SHAPE_PARAMETERS:
+                raise PeaksepError(f"'{name}' is not one of {', '.join(SHAPE_PARAMETERS)}")
+        for name in PARAMETERS:
+            value = self.value(name)
+            if value is not None and not math.isfinite(value):
+                raise PeaksepError(f"a peak's {name} must be a number")
+        if self.fwhm is not None and self.fwhm <= 0:
+            raise PeaksepError("a peak's FWHM must be above zero")
+        for name, (low, high) in self.bounds.items():
+            if not low < high:
+                raise PeaksepError(f"the lower bound of {name} must be below the upper one")
+
+    def value(self, name: str) -> float | None:
+        """The guess for one of `PARAMETERS`."""
+        value: float | None = (
+            getattr(self, name) if name in BASIC_PARAMETERS else self.shape.get(name)
+        )
+        return value
+
+
+@dataclass(frozen=True)
+class FitSettings:
+    models: tuple[Model, ...] = ()
+    """The models to choose from by BIC. Empty leaves the choice open."""
+    same_shape: bool = False
+    """All peaks share their shape parameters."""
+    same_width: bool = False
+    background: Background = "linear"
+    noise: Literal["auto", "white"] = "auto"
+    negative: bool = False
+    """Allow negative peaks, for difference spectra."""
+    excluded: tuple[tuple[float, float], ...] = ()
+    """Stretches of x that the fit ignores."""
+    bootstrap: int = 0
+    """The number of resamples behind the bootstrap intervals; 0 for none."""
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Another peak list to compare with, such as one with a peak split in two."""
+
+    name: str
+    peaks: tuple[Peak, ...]

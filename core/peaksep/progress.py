@@ -1,0 +1,19 @@
+"""How long work reports its progress and is stopped."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float, str], None]
+"""Called often with the share done (0 to 1) and the current task. It may raise `Stopped`."""
+
+
+class Stopped(Exception):
+    """Raised by a progress callback to end the work that called it."""
+
+
+def silent(share: float, task: str) -> None:
+    """Report to nobody."""
+
+
+def part(progress: Progress, start: float, end: float) -> Progress:
+    """The callback for a stage that takes the whole from `start` to `end`."""
+    return lambda share, task: progress(start + share * (end - start), task)
