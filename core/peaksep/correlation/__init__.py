@@ -1,0 +1,1 @@
+"""Two-dimensional correlation: separate bands by how they change along a series."""
