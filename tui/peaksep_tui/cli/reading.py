@@ -1,0 +1,45 @@
+"""The flags that say how to read a file."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from peaksep.errors import PeaksepError
+from peaksep.formats.options import CHOICES, ReadOptions
+
+_FLAGS = {
+    "columns": ("X,Y...", "The x and y columns of a table, by number or heading: 2,1 or 1,3-5."),
+    "orientation": (None, "Whether a table's spectra are its columns, rows or x-y pairs."),
+    "decimal": (None, "The decimal mark."),
+    "separator": (None, "What separates the columns."),
+    "encoding": ("NAME", "The text encoding, such as cp1251 or shift-jis."),
+    "sheet": ("SHEET", "The sheet of a workbook, by name or number."),
+    "block": ("BLOCK", "One block of a file, by name or number; 'peaksep info' lists them."),
+    "x_unit": ("UNIT", "The unit x is in, where the file does not say: cm-1, raman, nm, um, eV."),
+    "y_unit": ("UNIT", "What y is, where the file does not say: absorbance, transmittance..."),
+}
+
+
+def read_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the reading flags to a command, which gets them as one `read: ReadOptions`."""
+
+    @functools.wraps(command)
+    def wrapper(*arguments: Any, **flags: Any) -> Any:
+        given = {name: flags.pop(f"read_{name}") for name in _FLAGS}
+        try:
+            read = ReadOptions(**{name: text for name, text in given.items() if text is not None})
+        except PeaksepError as error:
+            raise click.UsageError(str(error)) from error
+        return command(*arguments, read=read, **flags)
+
+    decorated: Callable[..., Any] = wrapper
+    for name, (metavar, text) in reversed(_FLAGS.items()):
+        kind = click.Choice(CHOICES[name], case_sensitive=False) if name in CHOICES else str
+        flag = "--" + name.replace("_", "-")
+        option = click.option(flag, f"read_{name}", type=kind, metavar=metavar, help=text)
+        decorated = option(decorated)
+    return decorated
