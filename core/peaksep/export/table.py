@@ -1,0 +1,146 @@
+"""The one description of a result table, for files, the report, the terminal and the clipboard.
+
+A table has two forms. The *exact* one (`headers`, `rows`) keeps every digit and gives each error
+a column of its own: it is for programs. The *shown* one (`shown_headers`, `shown_rows`) is text
+rounded to the uncertainty: it is for people.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peaksep.rounding import plain, with_error
+
+Cell = str | int | float | bool | None
+Cells = Sequence[Cell] | NDArray[Any]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    values: Cells
+    unit: str = ""
+    errors: Cells | None = None
+    """One standard error for each value."""
+    digits: int = 4
+    """Significant figures shown for a value that has no error."""
+    detail: bool = False
+    """Left out where room is short, as in a terminal."""
+
+    @property
+    def header(self) -> str:
+        return with_unit(self.name, self.unit)
+
+    @property
+    def is_text(self) -> bool:
+        """Words align left, numbers right."""
+        first = next((value for value in self.values if value is not None), None)
+        return isinstance(first, str | bool)
+
+    def shown(self, row: int) -> str:
+        value = to_plain(self.values[row])
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, str | int):
+            return str(value)
+        error = None if self.errors is None else to_plain(self.errors[row])
+        if value is not None and error:
+            return with_error(value, error)
+        return plain(value, self.digits)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    """The stem of its CSV file and the name of its sheet: `peaks`."""
+    title: str
+    columns: tuple[Column, ...]
+    note: str = ""
+    """A sentence printed under it."""
+    bulk: bool = False
+    """Curves and maps: for files only, too long for a terminal or the report."""
+
+    def __post_init__(self) -> None:
+        if len({len(column.values) for column in self.columns}) > 1:
+            raise ValueError(f"the columns of table {self.name} differ in length")
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+    def __getitem__(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+    def brief(self) -> Table:
+        """Without the detail columns."""
+        return replace(self, columns=tuple(c for c in self.columns if not c.detail))
+
+    def headers(self) -> list[str]:
+        return [header for header, _ in self._exact()]
+
+    def rows(self) -> Iterator[tuple[Cell, ...]]:
+        """Plain Python values; None where there is no number."""
+        return zip(*(to_plain(cells) for _, cells in self._exact()), strict=True)
+
+    def shown_headers(self) -> list[str]:
+        return [column.header for column in self.columns]
+
+    def shown_rows(self) -> Iterator[list[str]]:
+        return ([column.shown(row) for column in self.columns] for row in range(len(self)))
+
+    def to_csv(self, delimiter: str = ",") -> str:
+        return delimited([self.headers(), *self.rows()], delimiter)
+
+    def to_clipboard(self) -> str:
+        """Tab-separated, which a spreadsheet pastes into cells."""
+        return self.to_csv("\t")
+
+    def _exact(self) -> Iterator[tuple[str, Cells]]:
+        for column in self.columns:
+            yield column.header, column.values
+            if column.errors is not None:
+                yield with_unit(f"{column.name}_err", column.unit), column.errors
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def delimited(rows: Iterable[Sequence[Cell]], delimiter: str = ",") -> str:
+    """Rows as CSV text in which a spreadsheet finds no formula."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    writer.writerows([_as_text(c) if isinstance(c, str) else c for c in row] for row in rows)
+    return text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    cell = cell.replace("\0", "")
+    if not cell.lstrip(" ").startswith(_FORMULA_STARTS):
+        return cell
+    return cell if cell[1:].replace(".", "", 1).isdigit() and cell[0] == "-" else f"'{cell}"
+
+
+def to_plain(value: Any) -> Any:
+    """Nested data as strict JSON takes it: built-in types, and None for NaN and infinity."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, np.ndarray):
+        finite = value.dtype.kind in "fiub" and np.isfinite(value).all()
+        return value.tolist() if finite else to_plain(value.tolist())
+    if isinstance(value, np.generic):
+        return to_plain(value.item())
+    if isinstance(value, Mapping):
+        return {key: to_plain(item) for key, item in value.items()}
+    return [to_plain(item) for item in value]

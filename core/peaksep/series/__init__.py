@@ -1,0 +1,1 @@
+"""Fitting many spectra: each on its own, or all together with shared parameters."""

@@ -1,0 +1,28 @@
+"""What the user asks of a series, beyond the peaks and the fit's own settings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from peaksep.errors import PeaksepError
+from peaksep.peaks.settings import SHAPE_PARAMETERS
+
+SHAREABLE = ("center", "fwhm", "shape")
+TRENDS = ("area", "height", "center", "fwhm", "share", *SHAPE_PARAMETERS)
+
+
+@dataclass(frozen=True)
+class SeriesSettings:
+    shared: tuple[str, ...] = ()
+    """Which of `SHAREABLE` take one value in all spectra. Any makes the fit a global one."""
+    area_ratio: tuple[int, ...] = ()
+    """Two peaks' numbers, from 1: follow the area of the first over that of the second."""
+
+    def __post_init__(self) -> None:
+        for name in self.shared:
+            if name not in SHAREABLE:
+                raise PeaksepError(f"'{name}' cannot be shared: use {', '.join(SHAREABLE)}")
+        ratio = self.area_ratio
+        if ratio and (len(ratio) != 2 or min(ratio) < 1 or ratio[0] == ratio[1]):
+            raise PeaksepError("a ratio of areas needs the numbers of two different peaks, from 1")
+        object.__setattr__(self, "shared", tuple(name for name in SHAREABLE if name in self.shared))
