@@ -1,0 +1,60 @@
+"""The one place that calls plotext.
+
+plotext aborts the process on a value that is not finite or is far off the canvas, so it is given
+only `Trace`s. Its figure is global, so one thread draws at a time. Frames, ticks and text are
+drawn elsewhere, because it has no round ticks and no ASCII frame.
+"""
+
+from __future__ import annotations
+
+import re
+import threading
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from peaksep_tui.drawing.tracing import DOTS_ACROSS, DOTS_UP, Trace
+
+_LOCK = threading.Lock()
+# A trace's number travels through plotext as its colour.
+_RUN = re.compile(r"\x1b\[38;2;(\d+);(\d+);0m|\x1b\[[\d;]*m|([^\x1b]+)")
+
+
+def rasterize(
+    traces: Sequence[Trace], width: int, height: int
+) -> Iterator[tuple[int, int, str, int]]:
+    """Row, column, braille character and number of the topmost trace, for each inked cell."""
+    for row, line in enumerate(_build(traces, width, height).split("\n")[:height]):
+        column = number = 0
+        for high, low, text in _RUN.findall(line):
+            if high:
+                number = 256 * int(high) + int(low)
+            for offset, char in enumerate(text if text.strip() else ""):
+                if char != " ":
+                    yield row, column + offset, char, number
+            column += len(text)
+
+
+def _build(traces: Sequence[Trace], width: int, height: int) -> str:
+    if not any(len(trace.x) for trace in traces):
+        return ""
+    import plotext
+
+    with _LOCK:
+        figure = plotext.figure
+        figure.clear()
+        plotext.terminal.limit(False, False)
+        figure.plot_size(width, height)
+        figure.axes(False)
+        for axis, dots in enumerate((width * DOTS_ACROSS, height * DOTS_UP)):
+            figure.ruler(axis).frequency(0).lim(0, dots).alignment(lim="edge")
+        for number, trace in enumerate(traces):
+            if not len(trace.x):
+                continue
+            pixel = plotext.pixel(foreground=(*divmod(number, 256), 0))
+            marker = plotext.marker("braille", pixel=pixel)
+            signal = figure.signal(trace.x.tolist(), trace.y.tolist(), marker=marker)
+            for index in np.flatnonzero(trace.joined).tolist():
+                signal.line(index)
+            figure.draw(signal)
+        return str(figure.build().string())

@@ -1,0 +1,20 @@
+"""A figure as text, for the command line."""
+
+from __future__ import annotations
+
+from rich.text import Text
+
+from peaksep_tui.drawing.marks import Figure
+from peaksep_tui.drawing.picture import draw
+from peaksep_tui.terminal import Look
+
+
+def as_text(figure: Figure, look: Look, width: int = 80, height: int = 22) -> Text:
+    """The figure for a Rich console to print. `.plain` is the same without colour."""
+    sheet = draw(figure, width, height, look).sheet
+    lines = []
+    for row in range(height):
+        line = Text.assemble(*((part.text, part.style or "") for part in sheet.segments(row)))
+        line.rstrip()
+        lines.append(line)
+    return Text("\n", no_wrap=True, overflow="crop").join(lines)

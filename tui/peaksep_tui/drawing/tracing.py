@@ -1,0 +1,149 @@
+"""Turns a curve of any length into a few hundred points that lie safely on the canvas."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peaksep.spectrum import Array
+from peaksep_tui.drawing.axes import Axis
+from peaksep_tui.drawing.marks import Line
+
+DOTS_ACROSS, DOTS_UP = 2, 4
+"""The dots in one braille cell."""
+_FAR = 1e9
+_DOT_SPACING = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Points in dots from the lower left corner, all finite and on the canvas."""
+
+    x: Array
+    y: Array
+    joined: NDArray[np.bool_]
+    """Whether a line leads to each point from the one before."""
+
+
+def in_view(line: Line, low: float, high: float) -> tuple[Array, Array]:
+    """The points from `low` to `high`, with a neighbour each side to carry the line to the edge."""
+    if not line.ascending:
+        return line.x, line.y
+    start = max(int(np.searchsorted(line.x, low, "right")) - 1, 0)
+    stop = int(np.searchsorted(line.x, high)) + 1
+    return line.x[start:stop], line.y[start:stop]
+
+
+def trace(line: Line, across: Axis, up: Axis) -> Trace:
+    """The visible part of `line`, in its style."""
+    width, height = across.cells * DOTS_ACROSS, up.cells * DOTS_UP
+    x, y = in_view(line, across.low, across.high)
+    dense = len(x) > width
+    with np.errstate(all="ignore"):
+        y = np.where(np.isfinite(y), up.position(y) * DOTS_UP, np.nan).clip(-_FAR, _FAR)
+        x = np.where(np.isfinite(x), across.position(x) * DOTS_ACROSS, np.nan).clip(-_FAR, _FAR)
+    if dense:
+        x, y = _decimate(x, y) if line.ascending else _drop_repeats(x, y)
+    if line.style == "points" and not dense:
+        return _loose(x, y, width, height)
+    path = _clip(*_simplify(x, y), width, height)
+    if line.filled:
+        floor = float(np.clip(up.position(0.0) * DOTS_UP, 0.5, height - 0.5))
+        return _merge(_hatching(x, y, floor, width, height), path)
+    return _dotted(path) if line.style == "dotted" else path
+
+
+def _decimate(x: Array, y: Array) -> tuple[Array, Array]:
+    """The lowest and highest value in each column of dots, so that no spike is lost."""
+    column = np.floor(x)
+    starts = np.flatnonzero(np.r_[True, column[1:] != column[:-1]])
+    ends = np.r_[starts[1:], len(x)] - 1
+    low, high = np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
+    rise = y[ends] - y[starts]
+    # A column that only climbs or falls needs one point, which keeps a smooth curve thin.
+    plain = high - low <= np.abs(rise) + 0.5
+    middle = (low + high) / 2
+    turning = np.r_[False, np.diff(middle)[:-1] * np.diff(middle)[1:] <= 0, False][: len(middle)]
+    plain &= ~(turning & (high - low > 1))
+    first = np.where(plain, middle, np.where(rise >= 0, low, high))
+    second = np.where(rise >= 0, high, low)
+    keep = np.column_stack([np.ones_like(plain), ~plain]).ravel()
+    return np.repeat(column[starts] + 0.5, 2)[keep], np.column_stack([first, second]).ravel()[keep]
+
+
+def _drop_repeats(x: Array, y: Array) -> tuple[Array, Array]:
+    keep = np.r_[True, (np.diff(np.floor(x)) != 0) | (np.diff(np.floor(y)) != 0)]
+    return x[keep], y[keep]
+
+
+def _simplify(x: Array, y: Array) -> tuple[Array, Array]:
+    """Drops points that a straight line passes close to anyway: plotext's cost is per point."""
+    if len(x) < 3:
+        return x, y
+    dx, dy = np.diff(x), np.diff(y)
+    length = np.hypot(dx, dy)
+    turn = np.abs(
+        np.arctan2(dx[:-1] * dy[1:] - dy[:-1] * dx[1:], dx[:-1] * dx[1:] + dy[:-1] * dy[1:])
+    )
+    # An arc strays from its chord by length · turn / 8, so its root adds up along the curve.
+    stray = np.sqrt(turn * (length[:-1] + length[1:]) / 2)
+    total = np.cumsum(np.where(np.isnan(stray), 1.0, np.minimum(stray, 1.0)))
+    keep = np.r_[True, np.diff(np.floor(total + 1e-6), prepend=0) > 0, True]
+    return x[keep], y[keep]
+
+
+def _clip(x: Array, y: Array, width: int, height: int) -> Trace:
+    """Cuts each segment to the canvas (Liang and Barsky), and breaks the line at NaN."""
+    known = np.isfinite(x + y)
+    alone = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
+    enter, leave = np.zeros(max(len(x) - 1, 0)), np.ones(max(len(x) - 1, 0))
+    for values, size in ((x, width), (y, height)):
+        step = np.diff(values)
+        step[step == 0] = 1e-30
+        edges = (-1e-6 - values[:-1]) / step, (size + 1e-6 - values[:-1]) / step
+        enter, leave = np.maximum(enter, np.minimum(*edges)), np.minimum(leave, np.maximum(*edges))
+    seen = np.flatnonzero(enter <= leave)
+    share = np.column_stack([enter[seen], leave[seen]])
+    follows = (np.diff(seen, prepend=-2) == 1) & (enter[seen] == 0)
+    keep = np.column_stack([~follows, np.ones_like(follows)]).ravel()
+    xs, ys = ((v[seen, None] + share * np.diff(v)[seen, None]).ravel()[keep] for v in (x, y))
+    path = Trace(_inside(xs, width), _inside(ys, height), np.tile([False, True], len(seen))[keep])
+    return _merge(path, _loose(x[alone], y[alone], width, height))
+
+
+def _inside(values: Array, size: int) -> Array:
+    # Rounded, so that the last bits of a result never move a dot.
+    return np.clip(np.round(values, 3) + 4e-4, 0.01, size - 0.01)
+
+
+def _loose(x: Array, y: Array, width: int, height: int) -> Trace:
+    seen = (x >= 0) & (x <= width) & (y >= 0) & (y <= height)
+    return Trace(_inside(x[seen], width), _inside(y[seen], height), np.zeros(seen.sum(), bool))
+
+
+def _dotted(path: Trace) -> Trace:
+    """Loose points at even distances along `path`."""
+    if len(path.x) < 2:
+        return path
+    steps = np.maximum(np.abs(np.diff(path.x)), np.abs(np.diff(path.y)))
+    along = np.r_[0, np.cumsum(steps * path.joined[1:])]
+    # A noisy curve is very long; more dots than this would only blur it.
+    at = np.arange(0, along[-1] + 1e-9, max(_DOT_SPACING, along[-1] / 400))
+    x, y = np.interp(at, along, path.x), np.interp(at, along, path.y)
+    return Trace(x, y, np.zeros(len(at), bool))
+
+
+def _hatching(x: Array, y: Array, floor: float, width: int, height: int) -> Trace:
+    """An upright stroke in each cell from `floor` to the curve."""
+    at = np.arange(0.5, width, DOTS_ACROSS)
+    order = np.argsort(x)
+    top = np.interp(at, x[order], y[order], np.nan, np.nan) if len(x) else at * np.nan
+    tall = np.abs(top - floor) >= 1
+    ends = np.column_stack([np.full(tall.sum(), floor), top[tall]]).ravel()
+    return Trace(np.repeat(at[tall], 2), _inside(ends, height), np.tile([False, True], tall.sum()))
+
+
+def _merge(a: Trace, b: Trace) -> Trace:
+    return Trace(np.r_[a.x, b.x], np.r_[a.y, b.y], np.r_[a.joined, b.joined].astype(bool))

@@ -1,0 +1,156 @@
+"""The plot widget: a figure with a cursor and zoom."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from rich.segment import Segment
+from textual import events
+from textual.geometry import Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from peaksep.rounding import plain
+from peaksep_tui.drawing.axes import to_resolution
+from peaksep_tui.drawing.glyphs import ink_style
+from peaksep_tui.drawing.marks import Figure, Interval
+from peaksep_tui.drawing.picture import READOUT_WIDTH, Picture, draw
+from peaksep_tui.drawing.viewport import Viewport
+from peaksep_tui.terminal import Look
+
+
+class Plot(Widget):
+    """Shows a `Figure` (see `drawing/marks.py`); its charts are stacked under one cursor.
+
+        plot.show(Figure([Chart([Line(x, y)], "absorbance")], "cm⁻¹", backwards=True))
+        plot.move(1); plot.zoom(2); plot.reset(); plot.cursor
+
+    It binds no keys and takes no focus: the pane's actions call these methods. They only note the
+    change and the next frame draws it, so held keys merge. The cursor stands on the points of the
+    first curve, and it and the zoom outlive `show` while the x axis stays the same.
+    """
+
+    DEFAULT_CSS = "Plot { height: 1fr; width: 1fr; }"
+    ALLOW_SELECT = False
+
+    @dataclass
+    class Moved(Message):
+        """The user moved the cursor to `x`."""
+
+        plot: Plot
+        x: float
+
+    def __init__(
+        self, *, cursor: bool = True, id: str | None = None, classes: str | None = None
+    ) -> None:
+        super().__init__(id=id, classes=classes)
+        self._has_cursor = cursor
+        self._port = Viewport(Figure([]))
+        self._drawn_for: object = None
+        self._picture: Picture | None = None
+        self._strips: list[Strip] = []
+
+    @property
+    def figure(self) -> Figure:
+        return self._port.figure
+
+    @property
+    def cursor(self) -> float | None:
+        """The cursor's x; None while the plot is empty."""
+        return self._port.cursor
+
+    @property
+    def view(self) -> Interval:
+        """The stretch of x on screen, low then high."""
+        return self._port.view
+
+    def show(self, figure: Figure | None) -> None:
+        """Draw `figure`, or nothing."""
+        self._port = self._port.showing(figure or Figure([]))
+        self.refresh()
+
+    def move(self, columns: int) -> None:
+        """Move the cursor right, or left if negative. A zoomed view follows it."""
+        width = self._picture.areas[0].across.cells if self._picture and self._picture.areas else 70
+        self._go(self._port.stepped(columns, width))
+        if self.cursor is not None:
+            self.post_message(self.Moved(self, self.cursor))
+
+    def move_to(self, x: float) -> None:
+        """Put the cursor on the point nearest to `x`. It sends no `Moved`."""
+        self._go(self._port.at(x))
+
+    def zoom(self, factor: float) -> None:
+        """Come `factor` times closer around the cursor; below 1, move away."""
+        self._go(self._port.zoom(factor))
+
+    def reset(self) -> None:
+        """Show the whole axis."""
+        self._go(replace(self._port, zoomed=None))
+
+    def on_click(self, event: events.Click) -> None:
+        if self._picture and self._picture.areas and (column := self._column()) is not None:
+            self.move(event.x - column)
+
+    def _go(self, port: Viewport) -> None:
+        before, left = self._port, self._column()
+        self._port = port
+        if port.zoomed != before.zoomed:
+            self.refresh()
+        elif port != before:
+            # Only what the cursor touches is sent again, which matters on a slow line.
+            self.refresh(*self._cursor_regions(left), *self._cursor_regions(self._column()))
+
+    def _column(self) -> int | None:
+        if not (self._has_cursor and self._picture and self._picture.areas) or self.cursor is None:
+            return None
+        area = self._picture.areas[0]
+        return area.left + area.across.nearest_cell(self.cursor)
+
+    def _cursor_regions(self, column: int | None) -> list[Region]:
+        if column is None or self._picture is None:
+            return []
+        picture, start = self._picture, self.size.width - READOUT_WIDTH
+        return [
+            Region(column, 0, 1, picture.axis_row),
+            Region(0, picture.axis_row, self.size.width, 1),
+            *(Region(start, area.top - 1, READOUT_WIDTH, 1) for area in picture.areas),
+        ]
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        look: Look = getattr(self.app, "look", Look())
+        wanted = (self.figure, self.view, self.size, look, self.rich_style)
+        if wanted != self._drawn_for:
+            self._drawn_for = wanted
+            width, height = self.size
+            self._picture = draw(self.figure, width, height, look, self.view)
+            sheet = self._picture.sheet
+            self._strips = [Strip(sheet.segments(row, wanted[-1]), width) for row in range(height)]
+        return super().render_lines(crop)
+
+    def render_line(self, y: int) -> Strip:
+        if self._picture is None or y >= len(self._strips):
+            return Strip.blank(self.size.width, self.rich_style)
+        column = self._column()
+        overlay = None if column is None else self._overlay(self._picture, y, column)
+        if overlay is None:
+            return self._strips[y]
+        start, text, selected = overlay
+        strip, style = self._strips[y], ink_style("accent", self._picture.sheet.look, selected)
+        start = max(min(start, strip.cell_length - len(text)), 0)
+        laid = Strip([Segment(text, self.rich_style + style)], len(text))
+        return Strip.join([strip.crop(0, start), laid, strip.crop(start + len(text))])
+
+    def _overlay(self, picture: Picture, row: int, column: int) -> tuple[int, str, bool] | None:
+        """Where, what and whether in reverse video the cursor writes on `row`."""
+        x, across = self.cursor or 0.0, picture.areas[0].across
+        if row == picture.axis_row:
+            text = f" {to_resolution(x, (across.high - across.low) / across.cells / 4)} "
+            return column - len(text) // 2, text, True
+        for chart, area in zip(self.figure.charts, picture.areas, strict=False):
+            if row == area.top - 1 and (value := chart.value_at(x)) is not None:
+                return self.size.width, f" {plain(value)}", False
+            if row in area.rows and picture.sheet.rows[row][column][0] in " ░╌":
+                return column, "|" if picture.sheet.look.glyphs == "ascii" else "│", False
+        return None

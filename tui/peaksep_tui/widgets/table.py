@@ -1,0 +1,211 @@
+"""The table widget. It formats only the rows on screen, so their number does not matter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+from rich.style import Style
+from rich.text import Text
+from textual import events
+from textual.geometry import Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from peaksep_tui.terminal import Look
+
+Row = Sequence[str | Text]
+_SAMPLE = 60  # rows measured for the columns' widths, besides those on screen
+_LEAST_TEXT = 8
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    numeric: bool = True
+    """Numbers are set right and never cut. Text is set left and cut short if room is lacking."""
+    optional: int = 0
+    """Above 0, it is left out of a table too narrow for it; the highest goes first."""
+
+
+class TableView(Widget):
+    """Rows under a heading, with a selected row and, if asked for, a selected column.
+
+        table.show([Column("#"), Column("name", numeric=False)], [["1", "run[a].csv"]])
+        table.show_lazily(columns, 10_000, lambda index: [...])
+        table.move(1); table.select(0); table.row
+
+    Strings are never read as markup; pass a `Text` for style. It binds no keys and takes no focus:
+    the pane's actions call these methods. It is as high as its rows, so give it a `max-height` or
+    a `height`. Columns that do not fit scroll into view with `move_column`.
+    """
+
+    DEFAULT_CSS = "TableView { height: auto; width: 1fr; }"
+    ALLOW_SELECT = False
+
+    @dataclass
+    class Moved(Message):
+        """The user selected another row."""
+
+        table: TableView
+        row: int
+
+    def __init__(
+        self,
+        *,
+        cursor: bool = True,
+        cells: bool = False,
+        id: str | None = None,
+        classes: str | None = None,
+    ) -> None:
+        """`cursor=False` marks no row; `cells=True` marks one cell of the selected row."""
+        super().__init__(id=id, classes=classes)
+        self.row = self.column = self.count = 0
+        self.columns: Sequence[Column] = ()
+        self._has_cursor, self._by_cell = cursor, cells
+        self._source: Callable[[int], Row] = lambda index: ()
+        self._rows: dict[int, list[Text]] = {}
+        self._widths: list[int] = []
+        self._shown: dict[int, int] = {}
+        self._top = 0
+
+    def show(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
+        """Replace the contents. The selection keeps its place."""
+        self.show_lazily(columns, len(rows), rows.__getitem__)
+
+    def show_lazily(self, columns: Sequence[Column], count: int, row: Callable[[int], Row]) -> None:
+        """As `show`, but `row(index)` is called only for the rows that are needed."""
+        resized = count != self.count
+        self.columns, self.count, self._source = columns, count, row
+        self._rows, self._widths = {}, []
+        self.select(self.row, self.column)
+        self.refresh(layout=resized)
+
+    def select(self, row: int, column: int | None = None) -> None:
+        """Select a row, counted from 0, and scroll to it. It sends no `Moved`."""
+        self.row = max(min(row, self.count - 1), 0)
+        self.column = max(min(self.column if column is None else column, len(self.columns) - 1), 0)
+        self.refresh()
+
+    def move(self, rows: int) -> None:
+        """Move the selection down, or up if negative."""
+        before = self.row
+        self.select(before + rows)
+        if self.row != before:
+            self.post_message(self.Moved(self, self.row))
+
+    def move_column(self, columns: int) -> None:
+        self.select(self.row, self.column + columns)
+
+    def cells(self, index: int) -> list[Text]:
+        """One row as it is shown."""
+        if index not in self._rows:
+            self._rows[index] = [self._text(cell) for cell in self._source(index)]
+        return self._rows[index]
+
+    def on_click(self, event: events.Click) -> None:
+        if event.y:
+            self.move(self._top + event.y - 1 - self.row)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.move(1)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.move(-1)
+
+    def get_content_height(self, *_: object) -> int:
+        return self.count + 1
+
+    @property
+    def _look(self) -> Look:
+        return getattr(self.app, "look", Look())
+
+    def _text(self, cell: str | Text) -> Text:
+        text = Text(cell) if isinstance(cell, str) else cell.copy()
+        shown = self._look.spell(text.plain)
+        text.plain = "".join(char if char.isprintable() else " " for char in shown)
+        return text
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        page = max(self.size.height - 1, 1)
+        top = min(max(self._top, self.row - page + 1), self.row)
+        self._top = max(min(top, self.count - page), 0)
+        self._measure(range(self._top, min(self._top + page, self.count)))
+        self._shown = self._fit(self.size.width - 2)
+        return super().render_lines(crop)
+
+    def _measure(self, visible: range) -> None:
+        """Widths only grow, so that columns hold still while the rows scroll."""
+        rows = list(visible)
+        if not self._widths:
+            self._widths = [cell_len(self._look.spell(column.title)) for column in self.columns]
+            rows += range(0, self.count, self.count // _SAMPLE + 1)
+        for index in rows:
+            for column, text in enumerate(self.cells(index)):
+                self._widths[column] = max(self._widths[column], text.cell_len)
+
+    def _fit(self, room: int) -> dict[int, int]:
+        """The columns to show, with their widths."""
+        shown = dict(enumerate(self._widths))
+        held = self.column if self._by_cell else None
+
+        def excess(least: bool) -> int:
+            cut = [
+                w if self.columns[i].numeric or not least else min(w, 2 * _LEAST_TEXT)
+                for i, w in shown.items()
+            ]
+            return sum(cut) + len(cut) - 1 - room
+
+        for index in sorted(shown, key=lambda i: -self.columns[i].optional):
+            if self.columns[index].optional and index != held and excess(least=True) > 0:
+                del shown[index]
+        texts = [index for index in shown if not self.columns[index].numeric]
+        while texts and excess(least=False) > 0:
+            widest = max(texts, key=shown.__getitem__)
+            if shown[widest] <= _LEAST_TEXT:
+                break
+            shown[widest] -= 1
+        # Still too wide: scroll sideways, past the first column, as far as the selected one.
+        while len(shown) > 1 and excess(least=False) > 0:
+            second, last = list(shown)[1], list(shown)[-1]
+            del shown[last if last > self.column else second]
+        return shown
+
+    def render_line(self, y: int) -> Strip:
+        look, index = self._look, self._top + y - 1
+        if y == 0:
+            titles = [Text(look.spell(column.title)) for column in self.columns]
+            line = self._line(titles, " ", self._more(self._top > 0, "↑"))
+            line.stylize_before(look.muted)
+            line.stylize("underline", 1, len(line.plain.rstrip(" ↑^")))
+        elif index < self.count:
+            selected = self._has_cursor and index == self.row
+            more = self._more(y == self.size.height - 1 and index < self.count - 1, "↓")
+            line = self._line(self.cells(index), ">" if selected else " ", more, selected)
+        else:
+            line = Text()
+        line.stylize_before(self.rich_style)
+        strip = Strip(line.render(self.app.console))
+        return strip.adjust_cell_length(self.size.width, self.rich_style)
+
+    def _more(self, hidden: bool, arrow: str) -> str:
+        return self._look.spell(arrow) if hidden else " "
+
+    def _line(self, cells: list[Text], mark: str, end: str, selected: bool = False) -> Text:
+        spare = self.size.width - 2 - sum(self._shown.values())
+        gap = " " * min(max(spare // max(len(self._shown) - 1, 1), 1), 3)
+        parts = []
+        for index, width in self._shown.items():
+            part = cells[index].copy()
+            part.truncate(width, overflow="crop" if self._look.glyphs == "ascii" else "ellipsis")
+            part.align("right" if self.columns[index].numeric else "left", width)
+            if selected and self._by_cell and index == self.column:
+                part.stylize("reverse")
+            parts.append(part)
+        line = Text.assemble((mark, self._look.accent), Text(gap).join(parts))
+        if selected:
+            line.stylize(Style(bold=True))
+        line.truncate(max(self.size.width - 1, 0), overflow="crop", pad=True)
+        return line.append(end, self._look.accent)
