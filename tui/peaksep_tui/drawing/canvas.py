@@ -56,5 +56,7 @@ def _build(traces: Sequence[Trace], width: int, height: int) -> str:
             signal = figure.signal(trace.x.tolist(), trace.y.tolist(), marker=marker)
             for index in np.flatnonzero(trace.joined).tolist():
                 signal.line(index)
+            # Spares plotext a search of every point for its colour, which is half its time.
+            signal._get_unique_pixels = list
             figure.draw(signal)
         return str(figure.build().string())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from rich.cells import cell_len
@@ -104,6 +104,8 @@ def _rule(sheet: Cells, rule: Rule, area: Area) -> None:
 
 
 def _lines(sheet: Cells, lines: list[Line], area: Area) -> None:
+    if sheet.look.glyphs != "braille":  # hatching this coarse would bury the curves
+        lines = [replace(line, filled=False) if line.filled else line for line in lines]
     traces = [trace(line, area.across, area.up) for line in lines]
     for row, column, char, number in rasterize(traces, area.across.cells, area.up.cells):
         line = lines[number]

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from rich.segment import Segment
-from textual import events
 from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
 from peaksep.rounding import plain
+from peaksep_tui.actions import Action
 from peaksep_tui.drawing.axes import to_resolution
 from peaksep_tui.drawing.glyphs import ink_style
 from peaksep_tui.drawing.marks import Figure, Interval
@@ -26,13 +26,22 @@ class Plot(Widget):
         plot.show(Figure([Chart([Line(x, y)], "absorbance")], "cm⁻¹", backwards=True))
         plot.move(1); plot.zoom(2); plot.reset(); plot.cursor
 
-    It binds no keys and takes no focus: the pane's actions call these methods. They only note the
-    change and the next frame draws it, so held keys merge. The cursor stands on the points of the
-    first curve, and it and the zoom outlive `show` while the x axis stays the same.
+    Its keys only note a change and the next frame draws it, so held keys merge. The cursor stands
+    on the points of the first curve, and it and the zoom outlive `show` while the x axis stays the
+    same. With `cursor=False` it has no keys.
     """
 
     DEFAULT_CSS = "Plot { height: 1fr; width: 1fr; }"
     ALLOW_SELECT = False
+    ACTIONS = (
+        Action("left h", "move(-1)", "Move the cursor left"),
+        Action("right l", "move(1)", "Move the cursor right"),
+        Action("H", "move(-8)", "Move the cursor left fast"),
+        Action("L", "move(8)", "Move the cursor right fast"),
+        Action("+ =", "zoom(2)", "Zoom in around the cursor"),
+        Action("-", "zoom(0.5)", "Zoom out"),
+        Action("0", "reset", "Show the whole axis"),
+    )
 
     @dataclass
     class Moved(Message):
@@ -89,9 +98,10 @@ class Plot(Widget):
         """Show the whole axis."""
         self._go(replace(self._port, zoomed=None))
 
-    def on_click(self, event: events.Click) -> None:
-        if self._picture and self._picture.areas and (column := self._column()) is not None:
-            self.move(event.x - column)
+    action_move, action_zoom, action_reset = move, zoom, reset
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return self._has_cursor
 
     def _go(self, port: Viewport) -> None:
         before, left = self._port, self._column()

@@ -8,17 +8,21 @@ from dataclasses import dataclass
 from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Text
-from textual import events
 from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
+from peaksep_tui.actions import Action
 from peaksep_tui.terminal import Look
 
 Row = Sequence[str | Text]
 _SAMPLE = 60  # rows measured for the columns' widths, besides those on screen
 _LEAST_TEXT = 8
+_COLUMN_ACTIONS = (
+    Action("left h", "move_column(-1)", "Select the column to the left"),
+    Action("right l", "move_column(1)", "Select the column to the right"),
+)
 
 
 @dataclass(frozen=True)
@@ -37,13 +41,20 @@ class TableView(Widget):
         table.show_lazily(columns, 10_000, lambda index: [...])
         table.move(1); table.select(0); table.row
 
-    Strings are never read as markup; pass a `Text` for style. It binds no keys and takes no focus:
-    the pane's actions call these methods. It is as high as its rows, so give it a `max-height` or
-    a `height`. Columns that do not fit scroll into view with `move_column`.
+    Strings are never read as markup; pass a `Text` for style. It is as high as its rows, so give it
+    a `max-height` or a `height`. Columns that do not fit scroll into view with `move_column`.
     """
 
     DEFAULT_CSS = "TableView { height: auto; width: 1fr; }"
     ALLOW_SELECT = False
+    ACTIONS: tuple[Action, ...] = (
+        Action("up k", "move(-1)", "Select the row above"),
+        Action("down j", "move(1)", "Select the row below"),
+        Action("K pageup", "page(-1)", "Go up a page"),
+        Action("J pagedown", "page(1)", "Go down a page"),
+        Action("home", "end(-1)", "Select the first row"),
+        Action("end", "end(1)", "Select the last row"),
+    )
 
     @dataclass
     class Moved(Message):
@@ -60,8 +71,10 @@ class TableView(Widget):
         id: str | None = None,
         classes: str | None = None,
     ) -> None:
-        """`cursor=False` marks no row; `cells=True` marks one cell of the selected row."""
+        """`cursor=False` marks no row and has no keys; `cells=True` marks one cell of the row."""
         super().__init__(id=id, classes=classes)
+        if cells:
+            self.ACTIONS += _COLUMN_ACTIONS
         self.row = self.column = self.count = 0
         self.columns: Sequence[Column] = ()
         self._has_cursor, self._by_cell = cursor, cells
@@ -105,15 +118,16 @@ class TableView(Widget):
             self._rows[index] = [self._text(cell) for cell in self._source(index)]
         return self._rows[index]
 
-    def on_click(self, event: events.Click) -> None:
-        if event.y:
-            self.move(self._top + event.y - 1 - self.row)
+    action_move, action_move_column = move, move_column
 
-    def on_mouse_scroll_down(self) -> None:
-        self.move(1)
+    def action_page(self, pages: int) -> None:
+        self.move(pages * max(self.size.height - 2, 1))
 
-    def on_mouse_scroll_up(self) -> None:
-        self.move(-1)
+    def action_end(self, direction: int) -> None:
+        self.move(direction * self.count)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return self._has_cursor
 
     def get_content_height(self, *_: object) -> int:
         return self.count + 1
