@@ -1,0 +1,61 @@
+"""Editing several lines of text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from rich.text import Text
+
+from peaksep_tui.dialogs.base import Dialog, printable
+from peaksep_tui.dialogs.prompt import Line
+from peaksep_tui.terminal import Look
+
+
+class Notes(Dialog):
+    """`keep` gets the text after every change, so there is nothing to accept or to lose."""
+
+    def __init__(self, text: str, keep: Callable[[str], None]) -> None:
+        super().__init__("Notes, saved with the session and printed in the report")
+        self.keep = keep
+        self.lines = [Line(line, selected=False) for line in text.split("\n")]
+        self.row = len(self.lines) - 1
+
+    def press(self, key: str) -> None:
+        line = self.lines[self.row]
+        if key == "enter":
+            self._break_line()
+        elif key == "backspace" and self.row and not line.at:
+            self.row -= 1
+            above = self.lines[self.row]
+            above.at, above.text = len(above.text), above.text + self.lines.pop(self.row + 1).text
+        elif key in ("up", "down"):
+            self.row = min(max(self.row + (1 if key == "down" else -1), 0), len(self.lines) - 1)
+        else:
+            line.press(key)
+        self.keep("\n".join(line.text for line in self.lines))
+
+    def paste(self, text: str) -> None:
+        for number, piece in enumerate(text.splitlines()):
+            if number:
+                self._break_line()
+            self.lines[self.row].insert(printable(piece))
+        self.press("")
+
+    def _break_line(self) -> None:
+        line = self.lines[self.row]
+        rest = Line(line.text[line.at :], selected=False)
+        line.text, rest.at = line.text[: line.at], 0
+        self.row += 1
+        self.lines.insert(self.row, rest)
+
+    def body(self, width: int, height: int, look: Look) -> list[Text]:
+        room = min(height, 10)
+        first = max(self.row - room + 1, 0)
+        rows = [
+            line.draw(width, look) if row == self.row else Text(f"  {printable(line.text)}")
+            for row, line in enumerate(self.lines[first : first + room], first)
+        ]
+        return rows + [Text()] * (min(4, room) - len(rows))
+
+    def hints(self) -> list[tuple[str, str]]:
+        return [("Enter", "new line"), ("Esc", "done")]

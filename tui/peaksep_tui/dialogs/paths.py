@@ -1,0 +1,61 @@
+"""Typed file names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from peaksep.errors import PeaksepError
+from peaksep_tui.dialogs.prompt import Line, Prompt
+
+
+def typed_path(text: str) -> Path:
+    """Without the quotes that come with a pasted path, and with `~` as the home folder."""
+    text = text.strip()
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
+        text = text[1:-1]
+    return Path(os.path.expanduser(text))  # noqa: PTH111  (Path's raises on an unknown user)
+
+
+def shown(path: Path) -> str:
+    """`path` at its shortest: from the working folder, or else from the home folder."""
+    whole = Path(os.path.normpath(path.absolute()))
+    if whole.is_relative_to(Path.cwd()):
+        return str(whole.relative_to(Path.cwd()))
+    home = typed_path("~")
+    return str("~" / whole.relative_to(home) if whole.is_relative_to(home) else whole)
+
+
+def completed(text: str) -> str:
+    """`text` with as much added as all the files that begin so have in common."""
+    folder, start = os.path.split(text)
+    try:
+        names = [p.name for p in typed_path(folder).iterdir() if p.name.startswith(start)]
+    except (OSError, ValueError):
+        return text
+    text += os.path.commonprefix(names)[len(start) :]
+    return text + os.sep if len(names) == 1 and os.path.isdir(typed_path(text)) else text
+
+
+class PathPrompt(Prompt):
+    """Asks for a file or a folder. Tab completes the name."""
+
+    def __init__(
+        self, title: str, accept: Callable[[Path], object], path: Path, hint: str = ""
+    ) -> None:
+        def typed(text: str) -> None:
+            if not text:
+                raise PeaksepError("Type a name.")
+            accept(typed_path(text))
+
+        super().__init__(title, typed, shown(path), hint)
+
+    def press(self, key: str) -> None:
+        if key == "tab":
+            self.line = Line(completed(self.line.text), selected=False)
+        else:
+            super().press(key)
+
+    def hints(self) -> list[tuple[str, str]]:
+        return [("Tab", "complete"), *super().hints()]

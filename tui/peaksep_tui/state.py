@@ -1,0 +1,102 @@
+"""The open document: its session, the way back and forth, and the file it belongs in."""
+
+from __future__ import annotations
+
+import hashlib
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from peaksep.session.document import Session
+
+UNDO_DEPTH = 1000
+MERGE_SECONDS = 1.0
+
+
+def fingerprint(path: Path) -> str | None:
+    """Changes when the file does. None if it cannot be read."""
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    except OSError:
+        return None
+
+
+class Document:
+    """Undo is a list of sessions. `changed` is called whenever `session` is another one."""
+
+    def __init__(self, changed: Callable[[], None]) -> None:
+        self._changed = changed
+        self.saving = False
+        self.open(Session())
+
+    def open(self, session: Session, path: Path | None = None, *, saved: bool = True) -> None:
+        """Start afresh. `saved` is False for work that exists nowhere else."""
+        self.committed = session
+        self._trial: Session | None = None
+        self._past: deque[tuple[Session, str]] = deque(maxlen=UNDO_DEPTH)
+        self._future: list[tuple[Session, str]] = []
+        self._merge_until = 0.0
+        self.embed = False
+        self.export_folder: Path | None = None
+        self.mark_saved(session if saved else Session(), path)
+
+    def mark_saved(self, session: Session, path: Path | None) -> None:
+        self._saved, self.path = session, path
+        self.on_disk = fingerprint(path) if path else None
+        self._changed()
+
+    @property
+    def session(self) -> Session:
+        """What the screen shows: a change on trial if there is one."""
+        return self._trial or self.committed
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether quitting would lose work. Looking at another spectrum is none."""
+        now, saved = self.committed, self._saved
+        return now is not saved and replace(now, current=saved.current) != saved
+
+    def change(self, session: Session, what: str, *, merge: bool = False) -> None:
+        """One step to undo. With `merge`, quick repeats of `what` make one step together."""
+        self._trial = None
+        if session != self.committed:
+            repeat = merge and time.monotonic() < self._merge_until and self._past[-1][1] == what
+            if not repeat:
+                self._past.append((self.committed, what))
+            self._merge_until = time.monotonic() + MERGE_SECONDS if merge else 0.0
+            self._future.clear()
+            self.committed = session
+        self._changed()
+
+    def view(self, index: int) -> None:
+        """Look at another spectrum, which is not a step to undo."""
+        self.committed = replace(self.committed, current=index)
+        self._changed()
+
+    def try_out(self, session: Session | None) -> None:
+        """Show `session` without keeping it; None ends the trial."""
+        if session is not self._trial:
+            self._trial = session
+            self._changed()
+
+    def undo(self) -> str | None:
+        """Go back a step and name it. None if there is none."""
+        return self._step(self._past, self._future)
+
+    def redo(self) -> str | None:
+        return self._step(self._future, self._past)
+
+    def _step(
+        self,
+        source: deque[tuple[Session, str]] | list[tuple[Session, str]],
+        target: deque[tuple[Session, str]] | list[tuple[Session, str]],
+    ) -> str | None:
+        if not source:
+            return None
+        session, what = source.pop()
+        target.append((self.committed, what))
+        self.committed, self._trial, self._merge_until = session, None, 0.0
+        self._changed()
+        return what
