@@ -1,0 +1,136 @@
+"""What a series can tell at one monomer position, and what its user must be warned of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.rounding import plain
+from peaksep.species import checks
+from peaksep.species.checks import Faults
+from peaksep.species.oligomers import highest_order
+from peaksep.species.polynomials import Design
+from peaksep.species.results import Suggestion
+from peaksep.species.scatter import monomer_noise, point_noise
+from peaksep.species.settings import HIGHEST_DEGREE, NAMES, SpeciesSettings
+from peaksep.spectrum import Array
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    order: int
+    tested: int
+    noise: float
+    """The standard deviation of the monomer absorbance."""
+    faults: Faults
+    reliable: bool
+    warnings: tuple[str, ...]
+
+
+def diagnose(
+    data: Array,
+    coarse: Array,
+    m: Array,
+    points: int,
+    settings: SpeciesSettings,
+    ceiling: float,
+    suggestions: tuple[Suggestion, ...],
+) -> Diagnosis:
+    """Raise where there can be no result. `m` is a mean over `points` columns of `data`."""
+    levels = _require_series(coarse, m, settings)
+    # Look past the highest degree asked for, to notice when it is too low.
+    tested = min(max(settings.max_degree + 1, 5), HIGHEST_DEGREE, len(m) - 2, levels - 1)
+    noise = _noise(data, coarse, m, points, min(tested, max(len(m) // 2, 1)))
+    if np.ptp(m) >= checks.WEAK * noise:
+        levels = checks.count_levels(m, noise)
+        checks.require_levels(levels - int(np.abs(m).min() < 3 * noise), settings.max_degree)
+        tested = min(tested, levels - 1)
+    order = highest_order(m, coarse, tested, noise / np.abs(m).max())
+    noise = _noise(data, coarse, m, points, order)
+    faults = checks.find_faults(m, coarse, order, tested, noise / np.abs(m).max())
+    grave = _of_monomer(m, noise, faults, checks.is_saturated(m, coarse, ceiling), ceiling)
+    others = [plain(s.x, 6) for s in suggestions if s.x != settings.monomer]
+    if grave and others:
+        grave[-1] += f" Try {' or '.join(others)}."
+    grave += _of_model(faults)
+    mild = _of_series(len(m), float(coarse.max()), ceiling if m.max() <= ceiling else np.inf)
+    if order > settings.max_degree and not grave:
+        mild.append(
+            f"The data needs a {NAMES[order - 1]}, which degree {settings.max_degree} leaves out: "
+            f"the other species are distorted. Raise the degree to {order}."
+        )
+    return Diagnosis(order, tested, noise, faults, not grave, (*grave, *mild))
+
+
+def _require_series(coarse: Array, m: Array, settings: SpeciesSettings) -> int:
+    if checks.one_concentration(coarse):
+        raise PeaksepError(checks.ONE_CONCENTRATION)
+    levels = checks.count_levels(m, 0.0)
+    if levels == 1:
+        raise PeaksepError(
+            f"the absorbance at {settings.monomer:g} is the same in every spectrum: "
+            "choose a place where the monomer absorbs, and does not saturate"
+        )
+    checks.require_levels(levels - int((m == 0).any()), settings.max_degree)
+    return levels
+
+
+def _noise(data: Array, coarse: Array, m: Array, points: int, degree: int) -> float:
+    """The noise of `m`: as the bands feel it, and at least that of any other absorbance."""
+    design = Design.of(m, degree, intercept=True)
+    felt = monomer_noise(design, coarse) * float(np.abs(m).max())
+    return max(felt, point_noise(design, data) / (points + 1) ** 0.5)
+
+
+def _of_monomer(
+    m: Array, noise: float, faults: Faults, saturated: bool, ceiling: float
+) -> list[str]:
+    found = []
+    if np.ptp(m) < checks.WEAK * noise:
+        found.append(
+            f"The monomer absorbance is weak: it changes by only {np.ptp(m) / noise:.0f} times its "
+            "scatter, which biases the species. Choose a stronger place or average over a window."
+        )
+    elif -m.min() > m.max():
+        found.append("The monomer absorbance is negative: check the solvent and the baseline.")
+    if saturated:
+        how = f"above {ceiling:g}" if m.max() > ceiling else "the same in several spectra"
+        found.append(
+            f"The monomer absorbance may be saturated: its greatest value, {plain(m.max(), 3)}, is "
+            f"{how}. Saturation passes for oligomers."
+        )
+    if faults.impurity > checks.IMPURE:
+        found.append(
+            "The monomer position seems to hold an oligomer too: another band grows more slowly, "
+            f"by about {100 * faults.impurity:.0f}%."
+        )
+    return found
+
+
+def _of_model(faults: Faults) -> list[str]:
+    found = []
+    if faults.offset:
+        found.append(
+            f"The bands do not vanish with the monomer: an offset of {100 * faults.offset:.0f}% of "
+            "the strongest is left, which distorts the species. Subtract the solvent and a baseline."
+        )
+    if faults.misfit:
+        found.append(
+            f"The spectra scatter about the polynomials by up to {100 * faults.misfit:.0f}% of the "
+            "strongest band: they may not be one equilibrium, at one temperature and path length."
+        )
+    return found
+
+
+def _of_series(count: int, greatest: float, ceiling: float) -> list[str]:
+    found = []
+    if greatest > ceiling:
+        found.append(f"Some bands rise above an absorbance of {ceiling:g} and may be saturated.")
+    if count < 12:
+        found.append(
+            f"With only {count} spectra the criteria often choose the wrong degree, and an "
+            "oligomer can go unnoticed."
+        )
+    return found
