@@ -18,14 +18,16 @@ class CorrelationSettings:
     """What is subtracted from every spectrum. `both` reads `mean` and `none` together."""
     spectrum: str = ""
     """With the reference `spectrum`, the name of that spectrum."""
+    falling: bool = False
+    """The experiment ran from the highest value to the lowest, so *before* is at a higher one."""
     range1: tuple[float, float] | None = None
     """The part of x along the maps' first axis; all of it by default."""
     range2: tuple[float, float] | None = None
     """The part of x along the second axis; the same as the first by default."""
     window: int | None = None
-    """The odd number of spectra in the moving window; by default about a fifth of them."""
+    """The odd number of spectra in the moving window; by default about a tenth of them."""
     threshold: float = 0.02
-    """Bands whose change is below this share of the largest change are not listed."""
+    """A band that stands out by less than this share of the strongest one is not listed."""
 
     def __post_init__(self) -> None:
         if self.reference not in REFERENCES:

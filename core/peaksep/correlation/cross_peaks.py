@@ -1,0 +1,91 @@
+"""Where the maps have cross peaks above the noise, found without building them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from peaksep.correlation.dynamics import Dynamics
+from peaksep.correlation.noise import Noise
+from peaksep.correlation.power import noise_limits, summits
+from peaksep.correlation.results import CrossPeak, PowerPeak
+from peaksep.correlation.rules import Rules
+from peaksep.spectrum import Array
+
+MOST_BANDS = 24
+"""Pairs are made of this many of the strongest bands on each axis."""
+_SLICES = 6
+_APART = 0.3  # of a power peak's width: a lobe of Ψ that is nearer is that band itself
+_LEAST_LOBE = 0.15  # of the largest in the slices
+
+
+def strongest(dynamics: Dynamics, peaks: Sequence[PowerPeak]) -> list[int]:
+    """The points of the power peaks that are paired, strongest first."""
+    chosen = {
+        peak.index
+        for axis in (dynamics.axis1, dynamics.axis2)
+        for peak in [peak for peak in peaks if _on(axis, peak.index)][:MOST_BANDS]
+    }
+    return [peak.index for peak in peaks if peak.index in chosen]
+
+
+def hidden_points(
+    dynamics: Dynamics, noise: Noise, power: Array, peaks: Sequence[PowerPeak]
+) -> list[int]:
+    """Bands with no power peak of their own, which Ψ shows beside a band they are out of step with.
+
+    `power` and `peaks` are those of the mean reference.
+    """
+    size, ceiling = np.sqrt(power), noise_limits(dynamics, noise)[1]
+    lobes = []
+    for peak in peaks[:_SLICES]:
+        probe = dynamics.weights * dynamics.turned[:, peak.index]
+        error = noise.level * np.sqrt(probe**2 @ noise.excess)
+        lobes += summits(dynamics, noise, np.abs(probe @ dynamics.changes), error)
+    lobes.sort(key=lambda lobe: -lobe[1])
+    taken = [(peak.x, peak.fwhm) for peak in peaks]
+    found = []
+    for index, prominence, fwhm in lobes:
+        x = float(dynamics.x[index])
+        if prominence < _LEAST_LOBE * lobes[0][1] or len(found) == _SLICES:
+            break
+        if any(abs(x - center) < _APART * max(width, fwhm) for center, width in taken):
+            continue
+        # Under a drifting baseline Ψ also peaks in the gaps between bands.
+        around = np.abs(dynamics.x - x) <= fwhm / 2
+        mean = dynamics.mean.y
+        in_gap = _in_valley(size, index, around) and _in_valley(mean, index, around)
+        if size[index] > ceiling[index] and not in_gap:
+            taken.append((x, fwhm))
+            found.append(index)
+    return found
+
+
+def find_cross_peaks(
+    dynamics: Dynamics, noise: Noise, offset: Array, points: Sequence[int]
+) -> tuple[CrossPeak, ...]:
+    """Each pair of `points` once, with the higher x first where both axes hold both."""
+    rules = Rules(dynamics, noise, offset, points)
+
+    def fits(one: int, other: int) -> bool:
+        return _on(dynamics.axis1, one) and _on(dynamics.axis2, other)
+
+    peaks = [
+        rules.read(one, other)
+        for one in points
+        for other in points
+        if fits(one, other) and (one > other or not fits(other, one))
+    ]
+    if not offset.any():
+        peaks = [peak for peak in peaks if peak.verdict != "noise"]
+    return tuple(sorted(peaks, key=lambda peak: -np.hypot(peak.synchronous, peak.asynchronous)))
+
+
+def _on(axis: slice, index: int) -> bool:
+    return bool(axis.start <= index < axis.stop)
+
+
+def _in_valley(curve: Array, index: int, around: Array) -> bool:
+    near = curve[around]
+    return bool(curve[index] - near.min() <= 0.1 * np.ptp(near))

@@ -1,0 +1,151 @@
+"""The maps, whole or reduced to a grid of cells. A value is computed only when asked for.
+
+With the dynamic spectra D as rows and the weights w of `perturbation`:
+
+    Φ = Dᵀ diag(w) D        Ψ = Dᵀ diag(w) N D
+
+A map's element [i, j] belongs to (x1[i], x2[j]). The moving-window map has the perturbation as its
+second axis, and holds the slope of the intensity within the window around each spectrum.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peaksep.correlation import perturbation
+from peaksep.correlation.dynamics import Dynamics
+from peaksep.correlation.results import Correlation
+from peaksep.spectrum import Array
+
+Kind = Literal["synchronous", "asynchronous", "moving-window"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+Points = slice | NDArray[np.intp]
+
+_EXACT = 6  # points a cell up to which every one of them is computed
+
+
+def synchronous(dynamics: Dynamics, offset: Array, points1: Points, points2: Points) -> Array:
+    root = np.sqrt(dynamics.weights)[:, None]
+    left = root * (dynamics.changes[:, points1] + offset[points1])
+    if isinstance(points1, slice) and isinstance(points2, slice) and points1 == points2:
+        return np.asarray(left.T @ left)  # half the work, and symmetric to the last digit
+    return np.asarray(left.T @ (root * (dynamics.changes[:, points2] + offset[points2])))
+
+
+def asynchronous(dynamics: Dynamics, offset: Array, points1: Points, points2: Points) -> Array:
+    left = dynamics.weights[:, None] * (dynamics.changes[:, points1] + offset[points1])
+    right = dynamics.turned[:, points2] + np.outer(dynamics.turned_unit, offset[points2])
+    return np.asarray(left.T @ right)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    correlation: Correlation
+    kind: Kind = "synchronous"
+    reference: str | None = None
+
+    @property
+    def x1(self) -> Array:
+        dynamics = self.correlation.dynamics
+        return dynamics.x[dynamics.axis1]
+
+    @cached_property
+    def x2(self) -> Array:
+        """The second axis, rising."""
+        dynamics, window = self.correlation.dynamics, self.correlation.window
+        if self.kind != "moving-window":
+            return dynamics.x[dynamics.axis2]
+        runs = np.lib.stride_tricks.sliding_window_view(np.sort(dynamics.values), window)
+        # On uneven steps a slope belongs to the middle of the values, not to the middle spectrum.
+        return np.asarray(runs.mean(axis=1))
+
+    def values(self, points1: Points = slice(None), points2: Points = slice(None)) -> Array:
+        """The whole map, or its values at some points of each axis."""
+        correlation, dynamics = self.correlation, self.correlation.dynamics
+        points1 = _within(dynamics.axis1, points1)
+        if self.kind == "moving-window":
+            changes = dynamics.changes[:, points1]
+            slopes = perturbation.window_slopes(dynamics.t, changes, correlation.window)
+            return (slopes[::-1] if correlation.settings.falling else slopes)[points2].T
+        compute = synchronous if self.kind == "synchronous" else asynchronous
+        offset = correlation.reading(self.reference).offset
+        return compute(dynamics, offset, points1, _within(dynamics.axis2, points2))
+
+    def reduced(self, edges1: Array, edges2: Array) -> Array:
+        """For each cell between the rising `edges`, its value furthest from zero.
+
+        Of a cell with many points only the telling ones are computed, so that the cost follows
+        the number of cells, and still a peak one point wide shows.
+        """
+        points1, starts1 = self._sample(1, edges1)
+        points2, starts2 = self._sample(2, edges2)
+        values = self.values(points1, points2)
+        high = np.maximum.reduceat(np.maximum.reduceat(values, starts2, axis=1), starts1)
+        low = np.minimum.reduceat(np.minimum.reduceat(values, starts2, axis=1), starts1)
+        return np.where(high >= -low, high, low)
+
+    def thinned(self, most: int) -> tuple[Array, Array, Array]:
+        """Both axes and the exact values, on at most `most` points an axis that keep the peaks."""
+        points1, points2 = self._thin(1, most), self._thin(2, most)
+        return self.x1[points1], self.x2[points2], self.values(points1, points2)
+
+    def summit(self, axis: int, low: float, high: float) -> int:
+        """The point of axis 1 or 2 that stands for the cell from `low` to `high`."""
+        points, _ = self._sample(axis, np.array([low, high]))
+        scores = self._scores(axis)
+        return int(points[scores[0][points].argmax()] if scores else points[len(points) // 2])
+
+    def _scores(self, axis: int) -> list[Array]:
+        """Curves along an axis whose highest points carry the map's peaks."""
+        correlation, dynamics = self.correlation, self.correlation.dynamics
+        if axis == 2 and self.kind == "moving-window":
+            return []
+        span = dynamics.axis1 if axis == 1 else dynamics.axis2
+        reading = correlation.reading(self.reference)
+        change = reading.power - dynamics.weights.sum() * reading.offset**2
+        curves = [reading.power, change, correlation.lag]
+        return [curve[span] for curve in (curves[1:] if self.kind == "moving-window" else curves)]
+
+    def _sample(self, axis: int, edges: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The points to compute, and where each cell starts among them."""
+        x, scores = self.x1 if axis == 1 else self.x2, self._scores(axis)
+        bounds = np.searchsorted(x, edges)
+        bounds[-1] = np.searchsorted(x, edges[-1], side="right")
+        nearest = np.interp((edges[:-1] + edges[1:]) / 2, x, np.arange(len(x))).round()
+        cells = []
+        for start, stop, fallback in zip(bounds[:-1], bounds[1:], nearest, strict=True):
+            if stop - start > _EXACT and scores:
+                best = {start + int(score[start:stop].argmax()) for score in scores}
+                cells.append(sorted(best))
+            else:
+                cells.append(list(range(start, stop)) or [int(fallback)])
+        starts = np.cumsum([0, *(len(cell) for cell in cells[:-1])])
+        return np.concatenate(cells).astype(np.intp), starts
+
+    def _thin(self, axis: int, most: int) -> Points:
+        count, scores = len(self.x1 if axis == 1 else self.x2), self._scores(axis)
+        if count <= most:
+            return slice(None)
+        bounds = np.linspace(0, count, most + 1).astype(np.intp)
+        if not scores:
+            return bounds[:-1]
+        score = sum(curve / (curve.max() or 1.0) for curve in scores)
+        return np.array(
+            [
+                a + np.argmax(np.asarray(score)[a:b])
+                for a, b in zip(bounds, bounds[1:], strict=False)
+            ]
+        )
+
+
+def _within(axis: slice, points: Points) -> Points:
+    """Points counted along an axis, as points of the whole spectrum."""
+    if isinstance(points, slice):
+        span = range(axis.start, axis.stop)[points]
+        return slice(span.start, span.stop, span.step)
+    return np.asarray(points + axis.start)

@@ -1,0 +1,24 @@
+"""Positions and lists as they read in a sentence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from peaksep.spectrum import Array
+
+
+def position(x: float, axis: Array) -> str:
+    """`x` with just the digits that tell the points of `axis` apart."""
+    step = (axis[-1] - axis[0]) / max(len(axis) - 1, 1)
+    places = max(0, math.ceil(-math.log10(step) - 0.05))
+    text = f"{x:.{places}f}"
+    return text.rstrip("0").rstrip(".") if places else text
+
+
+def listed(words: Iterable[str], most: int = 6) -> str:
+    """`a, b and c`, with a count for any beyond the `most`."""
+    items = list(words)
+    if len(items) > most:
+        items[most - 1 :] = [f"{len(items) - most + 1} more"]
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
