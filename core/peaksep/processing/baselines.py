@@ -1,0 +1,222 @@
+"""Baselines that are subtracted before any analysis."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.processing.step import Context, Step, mapped, require_points, require_positive, setting
+from peaksep.spectrum import Array, Spectrum
+
+_WINDOW = "The width in x over which y is averaged there; 0 for one point."
+
+
+@dataclass(frozen=True)
+class Baseline(Step):
+    flag: ClassVar[str] = "baseline"
+    fewest_points: ClassVar[int] = 5
+
+    def curve(self, spectrum: Spectrum) -> Array:
+        raise NotImplementedError
+
+    def apply(self, spectrum: Spectrum, context: Context) -> Spectrum:
+        require_points(spectrum, self.fewest_points, self)
+        baseline = self.curve(spectrum)
+        return mapped(spectrum, lambda y: y - baseline)
+
+
+def _levels(spectrum: Spectrum, anchors: Array, window: float) -> tuple[Array, Array]:
+    """The mean x and y around each anchor, or the nearest point's."""
+    x, y = spectrum.x, spectrum.y
+    points = []
+    for anchor in anchors:
+        distance = np.abs(x - anchor)
+        near = distance <= max(window / 2, distance.min())
+        points.append((x[near].mean(), y[near].mean()))
+    distinct = np.unique(points, axis=0)
+    if len(distinct) < 2:
+        raise PeaksepError(f"{spectrum.name}: a baseline needs two separate anchors in the range")
+    return distinct[:, 0], distinct[:, 1]
+
+
+def _polyline(x: Array, at: Array, levels: Array) -> Array:
+    """Straight lines through the points, the outer two running on."""
+    piece = np.clip(np.searchsorted(at, x) - 1, 0, len(at) - 2)
+    slopes = np.diff(levels) / np.diff(at)
+    return np.asarray(levels[piece] + slopes[piece] * (x - at[piece]))
+
+
+def _check_window(window: float) -> None:
+    if not 0 <= window < math.inf:
+        raise PeaksepError("the window must be zero or a positive width")
+
+
+@dataclass(frozen=True)
+class Endpoints(Baseline):
+    kind: ClassVar[str] = "endpoints"
+    title: ClassVar[str] = "Baseline through the end points"
+    help: ClassVar[str] = "Subtract the line through the two ends of the range."
+    fewest_points: ClassVar[int] = 2
+
+    window: float = setting(0.0, _WINDOW)
+
+    def __post_init__(self) -> None:
+        _check_window(self.window)
+
+    def curve(self, spectrum: Spectrum) -> Array:
+        # Only half of a window centred on an end holds points.
+        return _polyline(spectrum.x, *_levels(spectrum, spectrum.x[[0, -1]], 2 * self.window))
+
+
+@dataclass(frozen=True)
+class Anchors(Baseline):
+    kind: ClassVar[str] = "anchors"
+    title: ClassVar[str] = "Baseline of lines through anchors"
+    help: ClassVar[str] = "Subtract straight lines through the spectrum at the anchors."
+    fewest_points: ClassVar[int] = 2
+
+    anchors: tuple[float, ...] = setting((), "The x values where there is only baseline.")
+    window: float = setting(0.0, _WINDOW)
+
+    def __post_init__(self) -> None:
+        _check_window(self.window)
+        if not all(map(math.isfinite, self.anchors)):
+            raise PeaksepError("each anchor must be a number")
+        object.__setattr__(self, "anchors", tuple(sorted(set(map(float, self.anchors)))))
+
+    @property
+    def missing(self) -> str:
+        return "two anchors or more" if len(self.anchors) < 2 else ""
+
+    @property
+    def positions(self) -> tuple[float, ...]:
+        return self.anchors
+
+    def with_position(self, x: float) -> Step:
+        """Marking an anchor again takes it away."""
+        return replace(self, anchors=tuple(set(self.anchors) ^ {float(x)}))
+
+    def _inside(self, x: Array) -> Array:
+        anchors = np.array(self.anchors)
+        margin = max(x[1] - x[0], x[-1] - x[-2])  # an anchor typed at the range's end counts
+        return np.asarray(anchors[(anchors >= x[0] - margin) & (anchors <= x[-1] + margin)])
+
+    def curve(self, spectrum: Spectrum) -> Array:
+        return _polyline(spectrum.x, *_levels(spectrum, self._inside(spectrum.x), self.window))
+
+    def apply(self, spectrum: Spectrum, context: Context) -> Spectrum:
+        result = super().apply(spectrum, context)
+        if outside := len(self.anchors) - len(self._inside(spectrum.x)):
+            return result.warn(f"{outside} of the baseline's anchors lie outside the range.")
+        return result
+
+
+@dataclass(frozen=True)
+class Spline(Anchors):
+    kind: ClassVar[str] = "spline"
+    title: ClassVar[str] = "Spline baseline through anchors"
+    help: ClassVar[str] = "Subtract a cubic spline through the spectrum at the anchors."
+
+    def curve(self, spectrum: Spectrum) -> Array:
+        from scipy.interpolate import CubicSpline
+
+        at, levels = _levels(spectrum, self._inside(spectrum.x), self.window)
+        spline = CubicSpline(at, levels)
+        within = np.clip(spectrum.x, at[0], at[-1])  # a cubic runs wild beyond the last anchor
+        return np.asarray(spline(within) + spline(within, 1) * (spectrum.x - within))
+
+
+def _estimate(x: Array, y: Array, method: str, **options: Any) -> Array:
+    """A pybaselines method, on y scaled to 1 because its tolerances are absolute."""
+    from pybaselines import Baseline as Fitter
+
+    low, span = y.min(), np.ptp(y)
+    if not span:
+        return y
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # it warns on stopping early, with a usable result
+        baseline = getattr(Fitter(x), method)((y - low) / span, **options)[0]
+    return np.asarray(low + span * baseline)
+
+
+@dataclass(frozen=True)
+class Polynomial(Baseline):
+    kind: ClassVar[str] = "polynomial"
+    title: ClassVar[str] = "Polynomial baseline"
+    help: ClassVar[str] = "Subtract a polynomial fitted under the bands (IModPoly)."
+
+    degree: int = setting(3, "The degree, from 0 to 12.")
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.degree <= 12:
+            raise PeaksepError("the degree must be from 0 to 12")
+
+    def curve(self, spectrum: Spectrum) -> Array:
+        require_points(spectrum, 2 * self.degree + 3, self)
+        return _estimate(spectrum.x, spectrum.y, "imodpoly", poly_order=self.degree)
+
+
+@dataclass(frozen=True)
+class RubberBand(Baseline):
+    kind: ClassVar[str] = "rubberband"
+    title: ClassVar[str] = "Rubber band baseline"
+    help: ClassVar[str] = "Subtract the line that a band stretched under the spectrum takes."
+
+    def curve(self, spectrum: Spectrum) -> Array:
+        from scipy.spatial import QhullError
+
+        try:
+            return _estimate(spectrum.x, spectrum.y, "rubberband")
+        except QhullError:  # a straight line has no hull, and is its own baseline
+            return spectrum.y
+
+
+@dataclass(frozen=True)
+class Arpls(Baseline):
+    kind: ClassVar[str] = "arpls"
+    title: ClassVar[str] = "arPLS baseline"
+    help: ClassVar[str] = "Subtract a smooth curve that ignores the bands, as for fluorescence."
+
+    lam: float | None = setting(None, "The stiffness lambda, such as 1e6; higher is straighter.")
+
+    def __post_init__(self) -> None:
+        require_positive(lam=self.lam)
+
+    def curve(self, spectrum: Spectrum) -> Array:
+        x, y = spectrum.x, spectrum.y
+        lam = self.lam or max((len(x) / 30) ** 4, 10.0)  # the same curve at any sampling
+        # A stiff curve on a long axis is beyond double precision: fit the means of blocks.
+        block = min(math.ceil(len(x) / 4000), math.ceil((lam / 1e9) ** 0.25))
+        starts = np.arange(0, len(x), block)
+        sizes = np.diff(starts, append=len(x))
+        at, means = np.add.reduceat(x, starts) / sizes, np.add.reduceat(y, starts) / sizes
+        return _polyline(x, at, _estimate(at, means, "arpls", lam=min(lam / block**4, 1e13)))
+
+
+@dataclass(frozen=True)
+class Snip(Baseline):
+    kind: ClassVar[str] = "snip"
+    title: ClassVar[str] = "SNIP baseline"
+    help: ClassVar[str] = "Subtract what is left when all bands up to a width are clipped away."
+
+    width: float | None = setting(
+        None, "The widest band at its foot; auto is a fifth of the range."
+    )
+
+    def __post_init__(self) -> None:
+        require_positive(width=self.width)
+
+    def curve(self, spectrum: Spectrum) -> Array:
+        x = spectrum.x
+        share = min(self.width / np.ptp(x), 1) if self.width else 0.2
+        half = int(np.clip(round(share * len(x) / 2), 1, (len(x) - 1) // 2))
+        # Clipping bare noise would follow its lowest points, so smooth a little.
+        smooth = min(3, half // 4) or None
+        return _estimate(
+            x, spectrum.y, "snip", max_half_window=half, decreasing=True, smooth_half_window=smooth
+        )

@@ -1,0 +1,79 @@
+"""Fourier self-deconvolution: narrower bands at the same places and with the same areas.
+
+A Lorentzian of FWHM w has the transform exp(-π w |f|). Dividing by it and multiplying by the
+transform of a Gaussian of FWHM w / K turns each such band into that Gaussian, which has no side
+lobes. The price is noise: the largest gain is 2^(K²).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.processing.derivatives import DeriveSettings, derive
+from peaksep.processing.fourier import filtered
+from peaksep.processing.noise import noise_level
+from peaksep.processing.step import require_positive
+from peaksep.spectrum import Array, Spectrum
+
+MOST_NARROWING = 4.0
+
+
+@dataclass(frozen=True)
+class DeconvolutionSettings:
+    width: float | None = None
+    """The Lorentzian FWHM to remove; None for about that of the sharpest band."""
+    narrowing: float = 2.0
+    """K: how many times narrower such a band becomes."""
+
+    def __post_init__(self) -> None:
+        require_positive(width=self.width)
+        if not 1 <= self.narrowing <= MOST_NARROWING:
+            raise PeaksepError(f"the narrowing must be from 1 to {MOST_NARROWING:g}")
+
+
+@dataclass(frozen=True, eq=False)
+class Deconvolved:
+    """For finding bands by eye. Fit the spectrum itself: this one's noise looks like bands."""
+
+    x: Array
+    y: Array
+    width: float
+    narrowing: float
+    warnings: tuple[str, ...]
+
+
+def deconvolve(spectrum: Spectrum, settings: DeconvolutionSettings | None = None) -> Deconvolved:
+    settings = settings or DeconvolutionSettings()
+    if len(spectrum) < 8:
+        raise PeaksepError(f"{spectrum.name}: deconvolution needs 8 points or more")
+    x, y = spectrum.x, spectrum.y
+    width = settings.width or _sharpest_width(spectrum)
+
+    def gain(frequency: Array) -> Array:
+        u = np.pi * width * frequency
+        return np.exp(u - (u / settings.narrowing) ** 2 / (4 * np.log(2)))
+
+    narrowed = filtered(x, y, gain)
+    warnings = []
+    amplified = np.sqrt(np.mean(gain(np.linspace(0, len(x) / np.ptp(x) / 2, len(x))) ** 2))
+    noise = amplified * noise_level(y if spectrum.unsmoothed is None else spectrum.unsmoothed)
+    if noise > 0.02 * np.ptp(y):
+        warnings.append("Deconvolution lifts the noise into false bands: narrow less.")
+    elif y.min() - narrowed.min() > 0.1 * np.ptp(y):
+        warnings.append("Deconvolution digs negative lobes: the width is more than the bands' own.")
+    return Deconvolved(x, narrowed, width, settings.narrowing, tuple(warnings))
+
+
+def _sharpest_width(spectrum: Spectrum) -> float:
+    """From the inflection points around the deepest curvature: a Lorentzian's are w/√3 apart."""
+    x, d2 = spectrum.x, derive(spectrum, DeriveSettings()).d2
+    margin = len(x) // 20
+    deepest = margin + int(np.argmin(d2[margin : len(x) - margin]))
+    convex = np.flatnonzero(d2 >= 0)
+    left = convex[convex < deepest].max(initial=0)
+    right = convex[convex > deepest].min(initial=len(x) - 1)
+    # Short of √3: removing too much width makes lobes, and real bands are partly Gaussian.
+    return float(min(1.2 * (x[right] - x[left]), np.ptp(x) / 4))

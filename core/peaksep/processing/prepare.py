@@ -1,0 +1,131 @@
+"""From a spectrum as stored to the one that is analysed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.formats import read_file
+from peaksep.processing.absorbance import (
+    Absorbance,
+    ConvertY,
+    looks_like_transmittance,
+    saturation_warning,
+)
+from peaksep.processing.grids import common_axis
+from peaksep.processing.saturation import clipped
+from peaksep.processing.step import Context, Step
+from peaksep.processing.units import ConvertX
+from peaksep.spectrum import Series, Spectrum
+
+__all__ = ["common_axis", "crop", "prepare"]
+
+_HIGHEST_ABSORBANCE = 3.0
+
+
+def prepare(
+    spectrum: Spectrum,
+    range: tuple[float, float] | None = None,
+    steps: Sequence[Step] = (),
+    read: Callable[[Path], Series] = read_file,
+) -> Spectrum:
+    """Convert x, cut to the range, leave out what is no measurement, then apply the steps.
+
+    Transmittance becomes absorbance first, unless a step decides what y is. `read` gives the
+    spectra of a reference file.
+    """
+    steps = [step for step in steps if step.enabled]
+    if spectrum.y_unit == "transmittance" and not any(isinstance(s, ConvertY) for s in steps):
+        steps.insert(0, Absorbance())
+    whole = spectrum
+    for step in steps:
+        if isinstance(step, ConvertX):
+            spectrum = step.apply(spectrum, _context(whole, None, (), read))
+    spectrum = crop(spectrum, range).cleaned()
+    if not any(isinstance(step, ConvertY) for step in steps):
+        spectrum = _checked(spectrum)
+    for place, step in enumerate(steps):
+        if step.missing:
+            spectrum = spectrum.warn(f"'{step.title}' is skipped: it needs {step.missing}.")
+        elif not isinstance(step, ConvertX):
+            earlier = [s for i, s in enumerate(steps) if i < place or isinstance(s, ConvertX)]
+            spectrum = _apply(step, spectrum, _context(whole, range, earlier, read))
+    return spectrum
+
+
+def crop(spectrum: Spectrum, range: tuple[float, float] | None) -> Spectrum:
+    """The points from one end of the range to the other, both included."""
+    if range is None:
+        return spectrum
+    x, (low, high) = spectrum.x, sorted(range)
+    start, end = np.searchsorted(x, low, "left"), np.searchsorted(x, high, "right")
+    if start == end:
+        raise PeaksepError(
+            f"{spectrum.name}: the range {low:g} to {high:g} is empty: "
+            f"x runs from {x[0]:.6g} to {x[-1]:.6g}"
+        )
+    return spectrum if end - start == len(x) else spectrum.select(slice(start, end))
+
+
+def _checked(spectrum: Spectrum) -> Spectrum:
+    """Without clipped tops, and with a warning if y is not what bands add up in."""
+    if spectrum.y_unit == "reflectance":
+        return spectrum.warn(
+            "Bands point down in reflectance: convert to log(1/R) or Kubelka-Munk."
+        )
+    if looks_like_transmittance(spectrum):
+        return spectrum.warn("This looks like transmittance. If it is, add the absorbance step.")
+    if (flat := clipped(spectrum.y)).any():
+        return spectrum.select(~flat).warn(saturation_warning(spectrum.x[flat]))
+    if spectrum.y_unit == "absorbance" and spectrum.y.max() > _HIGHEST_ABSORBANCE:
+        return spectrum.warn(
+            f"The absorbance reaches {spectrum.y.max():.3g}, where few detectors are linear."
+        )
+    return spectrum
+
+
+def _apply(step: Step, spectrum: Spectrum, context: Context) -> Spectrum:
+    try:
+        with np.errstate(all="ignore"):
+            result = step.apply(spectrum, context)
+    except np.linalg.LinAlgError as error:
+        raise PeaksepError(f"{spectrum.name}: '{step.title}' has no solution here") from error
+    if np.isnan(result.y).any():
+        raise PeaksepError(f"{spectrum.name}: '{step.title}' gives values that are not numbers")
+    return result
+
+
+def _context(
+    whole: Spectrum,
+    range: tuple[float, float] | None,
+    earlier: Sequence[Step],
+    read: Callable[[Path], Series],
+) -> Context:
+    def reference(path: Path, number: int) -> Spectrum:
+        series = read(path)
+        if number > len(series):
+            raise PeaksepError(f"{path}: it has {len(series)} spectra, so no number {number}")
+        stored = series[number - 1]
+        if not stored.x_unit:
+            stored = replace(stored, x_unit=whole.x_unit)
+        steps = [step for step in earlier if step.on_reference]
+        axis = [step for step in steps if isinstance(step, ConvertX)]
+        return prepare(stored, _widened(range, stored, axis), steps, read)
+
+    return Context(whole, reference)
+
+
+def _widened(
+    range: tuple[float, float] | None, reference: Spectrum, axis: Sequence[Step]
+) -> tuple[float, float] | None:
+    """Out to the reference's next points, so that on another axis it still covers the range."""
+    if range is None:
+        return None
+    for step in axis:
+        reference = step.apply(reference, _context(reference, None, (), read_file))
+    x, (low, high) = reference.x, sorted(range)
+    return float(x[x <= low].max(initial=x[0])), float(x[x >= high].min(initial=x[-1]))

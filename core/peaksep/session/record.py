@@ -1,0 +1,106 @@
+"""The last results, kept in a session for people to read and for `run` to check itself by."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from peaksep.correlation.settings import CorrelationSettings
+from peaksep.peaks.results import Separation
+from peaksep.session.codec import encode
+from peaksep.session.document import Session
+from peaksep.session.workspace import Workspace
+from peaksep.version import __version__
+
+_MEASURES = ("center", "height", "fwhm", "area")
+_SAME = 1e-4  # relative, in RSS: well above what converging from another start leaves
+
+
+def with_results(session: Session, workspace: Workspace) -> Session:
+    """The session with a record of what is computed already. Nothing new is computed.
+
+    An older record is kept only while the settings and data behind it are unchanged.
+    """
+    new: dict[str, dict[str, Any]] = {}
+    if separation := workspace.separation.peek(session):
+        new["fit"] = _fit(separation)
+    if correlation := workspace.correlation.peek(session):
+        session = replace(session, correlation=session.correlation or CorrelationSettings())
+        new["correlation"] = {"bands": [_rounded(band.x) for band in correlation.bands]}
+    if species := workspace.species.peek(session):
+        new["species"] = {"verdict": species.verdict.sentence}
+    results = {}
+    for name in ("fit", "correlation", "species"):
+        if name in new:
+            stamp = {"version": __version__, "inputs": _fingerprint(session, name)}
+            results[name] = stamp | encode(new[name])
+        elif old := _saved(session, name):
+            results[name] = old
+    return replace(session, results=results)
+
+
+def differences(session: Session, result: Separation) -> tuple[str, ...]:
+    """A warning if the same settings and data gave another fit when the session was saved."""
+    saved = _saved(session, "fit")
+    rss, peaks = saved.get("rss"), saved.get("peaks", [])
+    if not isinstance(rss, float) or not isinstance(peaks, list):
+        return ()
+    fit = result.fit
+    rounding = 1e-14 * float(fit.spectrum.y @ fit.spectrum.y)
+    if len(peaks) == len(fit.peaks) and math.isclose(rss, fit.rss, rel_tol=_SAME, abs_tol=rounding):
+        return ()
+    return (
+        f"This fit ({len(fit.peaks)} peaks, RSS {fit.rss:.6g}) is not the one saved by peaksep "
+        f"{saved.get('version')} ({len(peaks)} peaks, RSS {rss:.6g}).",
+    )
+
+
+def _saved(session: Session, name: str) -> Mapping[str, Any]:
+    saved = session.results.get(name)
+    holds = isinstance(saved, dict) and saved.get("inputs") == _fingerprint(session, name)
+    return saved if holds and saved else {}
+
+
+def _fit(result: Separation) -> dict[str, Any]:
+    fit = result.fit
+    keys = [key for name in _MEASURES for key in (name, f"{name}_err")]
+    return {
+        "spectrum": fit.spectrum.name,
+        "model": fit.model,
+        "converged": fit.converged,
+        "rss": _rounded(fit.rss),
+        "warnings": result.warnings,
+        "peaks": [
+            {key: _rounded(getattr(peak, key), 3 if "_" in key else 8) for key in keys}
+            for peak in fit.peaks
+        ],
+    }
+
+
+def _rounded(value: float | None, digits: int = 8) -> float | None:
+    return None if value is None else float(f"{value:.{digits}g}")
+
+
+def _fingerprint(session: Session, name: str) -> str:
+    """Of the data and settings behind one analysis, wherever its files are."""
+    own = {
+        "fit": (session.current, session.peaks, session.fit, session.search, session.derive),
+        "correlation": (session.correlation, session.values, session.left_out),
+        "species": (session.species, session.left_out),
+    }
+    sources = [(source.checksum, source.read) for source in session.sources]
+    steps = [{k: v for k, v in encode(step).items() if k != "file"} for step in session.steps]
+    text = repr(_as_floats(encode((own[name], session.range, steps, sources))))
+    return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()[:16]
+
+
+def _as_floats(value: Any) -> Any:
+    """A whole number typed for a position comes back from the file as a float."""
+    if isinstance(value, dict):
+        return {key: _as_floats(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_as_floats(item) for item in value]
+    return float(value) if type(value) is int else value

@@ -1,0 +1,240 @@
+"""The results of a session, each computed once and only when asked for.
+
+    workspace.separation(session)                  computes, or remembers
+    workspace.separation(session, 3, progress=p)   for spectrum 3
+    workspace.separation.peek(session)             the result or None, at once
+    workspace.separation.key(session)              differs once a result is stale
+
+Any thread may call these. The analyses are imported on first use, to keep start-up short.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from peaksep.correlation.settings import CorrelationSettings
+from peaksep.errors import PeaksepError
+from peaksep.formats import combine
+from peaksep.peaks.results import Separation
+from peaksep.peaks.settings import Peak
+from peaksep.processing.deconvolution import Deconvolved, deconvolve
+from peaksep.processing.derivatives import Derivatives, derive
+from peaksep.processing.prepare import crop, prepare
+from peaksep.progress import Progress, part, silent
+from peaksep.session.document import Session
+from peaksep.session.memo import Key, Memo
+from peaksep.session.sources import Source, open_source
+from peaksep.species.settings import SpeciesSettings
+from peaksep.spectrum import Series, Spectrum
+
+if TYPE_CHECKING:
+    from peaksep.correlation.results import Correlation
+    from peaksep.series.recipe import Recipe
+    from peaksep.series.results import SeriesFit
+    from peaksep.species.results import Decomposition
+
+
+@dataclass(frozen=True)
+class References:
+    """The reference files of some steps, already read: worker processes get a copy."""
+
+    series: Mapping[Path, Series]
+
+    def __call__(self, path: Path) -> Series:
+        return self.series[path]
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self._files: dict[Path, Source] = {}
+        self.spectra: Memo[tuple[Spectrum, ...]] = Memo(_spectra, lambda s: (s.sources,), 2)
+        """All spectra as stored, derived ones last: what `Session.current` counts in."""
+        self.series: Memo[Series] = Memo(_series, _series_key, 2)
+        """The series as stored, with its values, and with the spectra that are left out."""
+        self.prepared: Memo[Spectrum] = Memo(self._prepared, _prepared_key, 16)
+        self.prepared_series: Memo[Series] = Memo(self._prepared_series, _prepared_series_key, 1)
+        """The series through the range and steps, without the spectra that are left out."""
+        self.derivatives: Memo[Derivatives] = Memo(self._derivatives, _derivatives_key, 8)
+        self.candidates: Memo[tuple[Peak, ...]] = Memo(
+            self._candidates, lambda s: (*_derivatives_key(s), s.fit.negative), 8
+        )
+        self.deconvolved: Memo[Deconvolved] = Memo(
+            self._deconvolved, lambda s: (*_prepared_key(s), s.deconvolution), 4
+        )
+        self.separation: Memo[Separation] = Memo(
+            self._separation, lambda s: (*_prepared_key(s), *_fit_key(s)), 24
+        )
+        self.correlation: Memo[Correlation] = Memo(
+            self._correlation,
+            lambda s: (*_prepared_series_key(s), s.correlation or CorrelationSettings()),
+            2,
+        )
+        self.species: Memo[Decomposition] = Memo(
+            self._species, lambda s: (*_prepared_series_key(s), s.species or SpeciesSettings()), 4
+        )
+        self.series_fit: Memo[SeriesFit] = Memo(
+            self._series_fit, lambda s: (*_prepared_series_key(s), *_fit_key(s), s.series), 2
+        )
+        """One that was stopped is remembered too: see its `stopped`, and `Memo.forget`."""
+
+    def automatic(self, session: Session, progress: Progress = silent) -> Session:
+        """Search for the peaks, and return the session that holds them. Its fit is ready."""
+        return self.adopt(
+            session, self.separation(replace(session, search=True), progress=progress)
+        )
+
+    def adopt(self, session: Session, result: Separation) -> Session:
+        """The session with the fitted peaks and model as its own, and `result` as its fit."""
+        adopted = replace(session, peaks=result.fit.guesses, fit=result.fit.settings, search=False)
+        self.separation.remember(adopted, result)
+        return adopted
+
+    def reference(self, session: Session, path: Path) -> Source:
+        """A file that a setting names: the session's copy, or else read once."""
+        known = (source for source in session.references if source.path == path)
+        source = next(known, None) or self._files.get(path) or open_source(path)
+        if source.error:
+            raise PeaksepError(str(source.error))
+        if source not in session.references:
+            self._files[path] = source
+        return source
+
+    def preparation(self, session: Session) -> partial[Spectrum]:
+        """The range and steps as one function of a spectrum, which can be pickled."""
+        paths = [path for step in session.steps if step.enabled for path in step.files]
+        read = References({path: self.reference(session, path).series for path in paths})
+        return partial(prepare, range=session.range, steps=session.steps, read=read)
+
+    def recipe(self, session: Session) -> Recipe:
+        """What is done to each spectrum of a series fit."""
+        from peaksep.series.recipe import Recipe
+
+        return Recipe(
+            peaks=session.peaks,
+            fit=session.fit,
+            derive=session.derive,
+            variants=session.variants,
+            search=session.search or None,
+            prepare=self.preparation(session),
+        )
+
+    def included(self, session: Session) -> Series:
+        """The series as stored, without the spectra that are left out."""
+        series, left_out = self.series(session), set(session.left_out)
+        kept = [i for i in range(len(series)) if i not in left_out]
+        if not kept:
+            raise PeaksepError("all spectra are left out" if left_out else "no spectrum is open")
+        values = series.values and tuple(series.values[i] for i in kept)
+        return Series(tuple(series[i] for i in kept), values, series.value_name)
+
+    def _prepared(self, session: Session, progress: Progress) -> Spectrum:
+        source = session.sources[session.source_index(session.current)]
+        spectrum = self.spectra(session)[session.current]
+        if source.derived:  # it was made from spectra that had been through the steps
+            return crop(spectrum, session.range).cleaned()
+        return self.preparation(session)(spectrum)
+
+    def _prepared_series(self, session: Session, progress: Progress) -> Series:
+        series, preparation = self.included(session), self.preparation(session)
+        spectra = []
+        for done, spectrum in enumerate(series):
+            progress(done / len(series), "Preparing the spectra")
+            spectra.append(preparation(spectrum))
+        return replace(series, spectra=tuple(spectra))
+
+    def _derivatives(self, session: Session, progress: Progress) -> Derivatives:
+        return derive(self.prepared(session), session.derive)
+
+    def _candidates(self, session: Session, progress: Progress) -> tuple[Peak, ...]:
+        from peaksep.peaks.candidates import find_candidates
+
+        return find_candidates(self.derivatives(session), negative=session.fit.negative)
+
+    def _deconvolved(self, session: Session, progress: Progress) -> Deconvolved:
+        return deconvolve(self.prepared(session), session.deconvolution)
+
+    def _separation(self, session: Session, progress: Progress) -> Separation:
+        from peaksep.peaks.separation import separate
+
+        return separate(
+            self.prepared(session),
+            session.peaks,
+            session.fit,
+            variants=session.variants,
+            derive=session.derive,
+            search=session.search or None,
+            progress=progress,
+        )
+
+    def _correlation(self, session: Session, progress: Progress) -> Correlation:
+        from peaksep.correlation.analysis import correlate
+
+        settings = session.correlation or CorrelationSettings()
+        series = self.prepared_series(session, progress=part(progress, 0, 0.3))
+        reference = None
+        if settings.reference == "spectrum":
+            reference = self._named(session, settings.spectrum)
+        return correlate(series, settings, part(progress, 0.3, 1), reference)
+
+    def _named(self, session: Session, name: str) -> Spectrum:
+        """The prepared spectrum of this name, from the references or else from the sources."""
+        for source in session.references:
+            for spectrum in source.series:
+                if spectrum.name == name:
+                    return self.preparation(session)(spectrum)
+        for index, spectrum in enumerate(self.spectra(session)):
+            if spectrum.name == name:
+                return self.prepared(session, index)
+        raise PeaksepError(f"the reference spectrum '{name}' is not open")
+
+    def _species(self, session: Session, progress: Progress) -> Decomposition:
+        from peaksep.species.analysis import decompose
+
+        series = self.prepared_series(session, progress=part(progress, 0, 0.5))
+        return decompose(series, session.species or SpeciesSettings(), part(progress, 0.5, 1))
+
+    def _series_fit(self, session: Session, progress: Progress) -> SeriesFit:
+        from peaksep.series.analysis import fit_series
+
+        series = self.included(session)
+        return fit_series(series, self.recipe(session), session.series, progress=progress)
+
+
+def _spectra(session: Session, progress: Progress) -> tuple[Spectrum, ...]:
+    return tuple(spectrum for source in session.sources for spectrum in source.series)
+
+
+def _series(session: Session, progress: Progress) -> Series:
+    parts = [source.series for source in session.sources if source.series and not source.derived]
+    series = combine(parts) if parts else Series(())
+    if session.values is not None:
+        return Series(series.spectra, session.values, session.value_name or series.value_name)
+    return replace(series, value_name=session.value_name or series.value_name)
+
+
+def _series_key(session: Session) -> Key:
+    sources = session.sources
+    end = len(sources)
+    while end and sources[end - 1].derived:  # adding one must not make the series stale
+        end -= 1
+    return sources[:end], session.values, session.value_name
+
+
+def _prepared_key(session: Session) -> Key:
+    return session.current, session.range, session.steps, session.sources, session.references
+
+
+def _prepared_series_key(session: Session) -> Key:
+    return session.range, session.steps, session.left_out, session.references, *_series_key(session)
+
+
+def _derivatives_key(session: Session) -> Key:
+    return session.derive, *_prepared_key(session)
+
+
+def _fit_key(session: Session) -> Key:
+    return session.peaks, session.fit, session.search, session.variants, session.derive

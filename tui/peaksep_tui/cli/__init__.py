@@ -1,0 +1,117 @@
+"""The command line. A subcommand's module is imported only when it is called."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+import os
+import sys
+from typing import Any
+
+import click
+
+from peaksep.errors import PeaksepError
+from peaksep.version import __version__
+from peaksep_tui.cli import streams
+
+COMMANDS = {
+    "info": "Say what files hold.",
+    "convert": "Write spectra as CSV or JCAMP-DX.",
+    "derive": "Take derivatives and list the peak candidates.",
+    "fit": "Find and fit the peaks of each spectrum.",
+    "limits": "Say whether peaks can be told apart.",
+    "correlate": "Correlate a series in two dimensions.",
+    "species": "Split a concentration series into monomer and oligomers.",
+    "run": "Recompute a session, or apply it to other files.",
+}
+
+
+class Commands(click.Group):
+    """Runs a subcommand, and takes anything else as files to open in the app."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands (each has its own --help)"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and args[0] in COMMANDS:
+            return super().parse_args(ctx, args)
+        ctx.allow_interspersed_args = True  # the app's flags may follow its files
+        ctx.meta["paths"] = click.Command.parse_args(self, ctx, args)
+        ctx.args = []
+        return []
+
+    def main(self, *args: Any, **extra: Any) -> Any:
+        streams.never_fail_to_encode()
+        # Our matrices are small: BLAS threads only add start-up time and fight our own workers.
+        if sys.argv[1:2] != ["correlate"]:
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        return super().main(*args, **extra)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except PeaksepError as error:
+            raise click.ClickException(str(error)) from error
+        except MemoryError as error:
+            raise click.ClickException("there is not enough memory: narrow the range") from error
+
+
+@click.command(
+    "peaksep",
+    cls=Commands,
+    invoke_without_command=True,
+    subcommand_metavar="[FILE... | SESSION.toml | COMMAND ...]",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option(
+    "--example", is_flag=False, flag_value="", metavar="[NAME]", help="Open an example session."
+)
+@click.option(
+    "--glyphs",
+    type=click.Choice(["braille", "block", "ascii"]),
+    help="What to draw with, if the terminal is misjudged.",
+)
+@click.version_option(__version__, message="%(prog)s %(version)s", prog_name="peaksep")
+@click.pass_context
+def main(ctx: click.Context, example: str | None, glyphs: str | None) -> None:
+    """Separate overlapped peaks in FTIR, Raman and UV-vis spectra.
+
+    Without a command, open the app: empty, on files or folders, or on a saved session.
+    """
+    if ctx.invoked_subcommand is None:
+        _open_app(ctx.meta.get("paths", []), example, glyphs)
+
+
+def _open_app(names: list[str], example: str | None, glyphs: str | None) -> None:
+    from pathlib import Path
+
+    if names and not os.path.lexists(names[0]):
+        if names[0] in COMMANDS:
+            raise click.UsageError(f"put the command first: peaksep {names[0]} ...")
+        if close := difflib.get_close_matches(names[0], COMMANDS, 1, 0.7):
+            raise click.UsageError(f"'{names[0]}' is no file or command. Try 'peaksep {close[0]}'.")
+    if example is not None:
+        from peaksep.session.examples import example_path
+
+        try:
+            example = example_path(example).stem
+        except PeaksepError as error:
+            raise click.UsageError(str(error)) from error
+    if not (streams.is_terminal(sys.stdin) and streams.is_terminal(sys.stdout)):
+        raise click.UsageError(
+            "the app needs a terminal (over SSH, use ssh -t). In a script or a pipe, use one of "
+            f"the subcommands {', '.join(COMMANDS)}: for example 'peaksep fit FILE'."
+        )
+    from peaksep_tui.launch import launch
+
+    launch([Path(name) for name in names], example=example, glyphs=glyphs)

@@ -1,0 +1,130 @@
+"""The flags that the analyses share, and the `Request` they make.
+
+@analysis_command("species", series=True)
+@click.option("--monomer", type=float)
+def command(request: Request, monomer: float) -> None:
+    with wrong_call():
+        settings = SpeciesSettings(monomer)
+    session = replace(request.open(), species=settings)
+    with progress_line() as progress:
+        result = request.workspace.species(session, progress=progress)
+    request.report(session, json=lambda: ..., tables=lambda: ..., bundle=lambda: ...)
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from peaksep.errors import PeaksepError
+from peaksep.processing.entry import number
+from peaksep.session.document import Session
+from peaksep_tui.cli.reading import read_options
+from peaksep_tui.cli.request import Destination, Request
+from peaksep_tui.cli.step_flags import CommandWithSteps
+
+__all__ = ["Request", "analysis_command", "option_group", "wrong_call"]
+
+Callback = Callable[..., Any]
+Decorator = Callable[[Callback], Callback]
+PATH = click.Path(path_type=Path, readable=False)  # the reader says what is wrong with a file
+
+
+@contextlib.contextmanager
+def wrong_call(flag: str = "") -> Iterator[None]:
+    """A setting refused in here is a wrong call (status 2), not a failed input (status 1)."""
+    try:
+        yield
+    except PeaksepError as error:
+        raise click.UsageError(f"{flag}: {error}" if flag else str(error)) from error
+
+
+def option_group(*options: Decorator) -> Decorator:
+    """Several click options as one decorator."""
+    return lambda command: functools.reduce(lambda done, add: add(done), options[::-1], command)
+
+
+output_options = option_group(
+    click.option(
+        "-o",
+        "--output",
+        "folder",
+        type=PATH,
+        metavar="DIR",
+        help="Export tables, figures and a report to this folder.",
+    ),
+    click.option("--save", type=PATH, metavar="SESSION.toml", help="Save it all as a session."),
+    click.option("--embed", is_flag=True, help="Put the data inside the saved session."),
+    click.option("--force", is_flag=True, help="Overwrite an earlier export or session."),
+    click.option("--json", "as_json", is_flag=True, help="Print JSON."),
+    click.option("--plot", is_flag=True, help="Print the plots as text."),
+    click.option(
+        "--glyphs", type=click.Choice(["braille", "block", "ascii"]), help="What --plot draws with."
+    ),
+)
+series_options = option_group(
+    click.option("--values", metavar="V,V...", help="The time, temperature... of each spectrum."),
+    click.option("--value-name", metavar="TEXT", help="What the values are: 'time (s)'."),
+    click.option(
+        "--leave-out", multiple=True, metavar="N|NAME", help="Skip a spectrum, counted from 1."
+    ),
+)
+_input_options = option_group(
+    click.argument("files", nargs=-1, required=True, type=PATH),
+    click.option(
+        "--range", "span", nargs=2, type=float, metavar="LO HI", help="Use only this part of x."
+    ),
+)
+
+
+def analysis_command(name: str, *, series: bool = False) -> Callable[[Callback], click.Command]:
+    """Like `click.command`, with the shared flags. The callback gets a `Request` first.
+
+    `series` adds --values, --value-name and --leave-out.
+    """
+
+    def decorate(callback: Callback) -> click.Command:
+        @functools.wraps(callback)
+        def run(**flags: Any) -> None:
+            with wrong_call("--range"):
+                settings = Session(range=flags.pop("span"), steps=flags.pop("steps"))
+            request = take_request(flags, settings)
+            callback(request, **flags)
+
+        # Click lists the options added last first, so the command's own are added again after.
+        own = vars(run).pop("__click_params__", [])
+        shared = [series_options] * series + [output_options, read_options]
+        decorated = option_group(*shared)(run)
+        vars(decorated)["__click_params__"].extend(own)
+        return click.command(name, cls=CommandWithSteps)(_input_options(decorated))
+
+    return decorate
+
+
+def take_request(flags: dict[str, Any], settings: Session) -> Request:
+    """Take the shared flags out of `flags`. A place that cannot be written is refused now."""
+    names = ("folder", "save", "embed", "force", "as_json", "plot", "glyphs")
+    destination = Destination(*(flags.pop(name) for name in names))
+    if destination.as_json and destination.plot:
+        raise click.UsageError("--json and --plot both need standard output: choose one")
+    if destination.embed and not destination.save:
+        raise click.UsageError("--embed needs --save")
+    destination.check()
+    text = flags.pop("values", None)
+    with wrong_call("--values"):
+        values = text and tuple(number(v, "each") for v in re.split(r"[,;\s]+", text.strip()))
+    return Request(
+        files=flags.pop("files"),
+        read=flags.pop("read"),
+        settings=settings,
+        to=destination,
+        values=values or None,
+        value_name=flags.pop("value_name", None) or "",
+        leave_out=flags.pop("leave_out", ()),
+    )

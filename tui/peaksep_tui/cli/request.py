@@ -1,0 +1,169 @@
+"""One call of an analysis: opening its files, and sending its results where the flags say."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from peaksep.errors import PeaksepError
+from peaksep.export.table import Table
+from peaksep.formats import ReadOptions
+from peaksep.session.document import Session
+from peaksep.session.sources import open_sources
+from peaksep.session.workspace import Workspace
+from peaksep_tui.cli import output
+
+if TYPE_CHECKING:
+    from peaksep.export.bundle import Bundle
+    from peaksep_tui.drawing.marks import Figure
+
+
+@dataclass(frozen=True)
+class Destination:
+    folder: Path | None = None
+    save: Path | None = None
+    embed: bool = False
+    force: bool = False
+    as_json: bool = False
+    plot: bool = False
+    glyphs: str | None = None
+
+    def check(self) -> None:
+        """Refuse before the work what would be refused after it."""
+        if self.save:
+            if self.save.suffix.lower() != ".toml":  # it must not be the first of `*.csv`
+                raise click.UsageError(f"--save: a session's name ends in .toml, not {self.save}")
+            if os.path.lexists(self.save) and not self.force:
+                raise PeaksepError(f"{self.save}: it exists; overwrite it with --force")
+            if not self.save.parent.is_dir() and self.save.parent != self.folder:
+                raise PeaksepError(f"{self.save}: its folder does not exist")
+        if self.folder:
+            from peaksep.export.writer import check_folder
+
+            check_folder(self.folder, self.force)
+
+
+@dataclass(frozen=True)
+class Request:
+    files: tuple[Path, ...]
+    read: ReadOptions
+    settings: Session
+    """The range and steps. With no `files`, it brings its own sources."""
+    to: Destination
+    values: tuple[float, ...] | None = None
+    value_name: str = ""
+    leave_out: tuple[str, ...] = ()
+    workspace: Workspace = field(default_factory=Workspace)
+
+    def open(self, *, allow_none: bool = False) -> Session:
+        """Read the files into a session. Each bad one is reported, and the rest go on."""
+        session = self.settings
+        if self.files:
+            with output.progress_line() as progress:
+                session = session.applied_to(open_sources(self.files, self.read, progress))
+        for source in session.sources:
+            if source.error:
+                output.print_error(source.error)
+        if not session.count:
+            if not session.sources:
+                raise PeaksepError("the session has no spectra: name files to apply it to")
+            output.exit_if_failed(not allow_none)
+            return session
+        return replace(
+            session,
+            values=self._values(session) or session.values,
+            value_name=self.value_name or session.value_name,
+            left_out=self._left_out(session) or session.left_out,
+        )
+
+    def _values(self, session: Session) -> tuple[float, ...] | None:
+        if self.values is None:
+            return None
+        members = [source for source in session.sources if not source.derived]
+        owners = [source for source in members for _ in range(len(source.series) or 1)]
+        if len(self.values) != len(owners):
+            raise click.UsageError(f"--values: {len(self.values)} values for {len(owners)} spectra")
+        return tuple(v for v, owner in zip(self.values, owners, strict=True) if not owner.error)
+
+    def _left_out(self, session: Session) -> tuple[int, ...]:
+        """Numbers count as the user does, a file that failed included."""
+        known: dict[str, list[int]] = {}
+        index = number = 0
+        for source in session.sources if self.leave_out else ():
+            if source.error:
+                number += 1
+                known[str(number)] = known[str(source.path)] = []
+            for spectrum in source.series:
+                number += 1
+                known[str(number)] = [index]
+                for name in {spectrum.name, str(source.path), source.path.name}:
+                    if not name.isdigit():
+                        known.setdefault(name, []).append(index)
+                index += 1
+        names = [
+            n for text in self.leave_out for n in ([text] if text in known else text.split(","))
+        ]
+        for name in names:
+            if name not in known:
+                raise click.UsageError(f"--leave-out: none of the {number} spectra is '{name}'")
+        return tuple(sorted({index for name in names for index in known[name]}))
+
+    def report(
+        self,
+        session: Session,
+        *,
+        json: Callable[[], Any],
+        tables: Callable[[], Iterable[Table]],
+        bundle: Callable[[], Bundle],
+        plots: Callable[[], Iterable[Figure]] = tuple,
+        warnings: Iterable[str] = (),
+        text: Iterable[str] = (),
+    ) -> None:
+        """Print, export and save as the flags ask, then end with status 1 if a file failed.
+
+        Only what is asked for is made. `text` is printed after the tables.
+        """
+        if self.to.as_json:
+            output.print_json(json())
+        else:
+            self.show(tables(), plots, text)
+        output.print_warnings(warnings)
+        self.keep(session, bundle)
+        output.exit_if_failed(any(source.error for source in session.sources))
+
+    def show(
+        self,
+        tables: Iterable[Table],
+        plots: Callable[[], Iterable[Figure]] = tuple,
+        text: Iterable[str] = (),
+    ) -> None:
+        if self.to.plot:
+            output.print_plots(plots(), self.to.glyphs)
+        output.print_tables(tables)
+        for paragraph in text:
+            output.say("\n".join(output.wrapped(paragraph)))
+
+    def keep(self, session: Session, bundle: Callable[[], Bundle] | None) -> None:
+        """Export and save, if asked. The session is saved even if the export fails."""
+        try:
+            if self.to.folder and bundle:
+                self._export(session, bundle(), self.to.folder)
+        finally:
+            if self.to.save:
+                from peaksep.session.storage import save_session
+
+                save_session(session, self.to.save, self.to.embed, self.workspace)
+                output.tell(f"Saved {self.to.save}")
+
+    def _export(self, session: Session, bundle: Bundle, folder: Path) -> None:
+        from peaksep.export.session import describe
+        from peaksep.export.writer import write_bundle
+
+        with output.progress_line() as progress:
+            paths = write_bundle(describe(session, bundle), folder, self.to.force, progress)
+        output.tell(f"Exported {len(paths)} files to {folder}")

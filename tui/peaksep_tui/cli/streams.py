@@ -1,0 +1,62 @@
+"""Standard output and error in any encoding: LANG=C, or a Windows code page in a pipe."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import io
+import sys
+import unicodedata
+from typing import TextIO
+
+_SPELLED = {
+    "±": "+/-",
+    "≤": "<=",
+    "≥": ">=",
+    "×": "x",
+    "·": "*",
+    "…": "...",
+    "→": "->",
+    "µ": "u",
+    "°": "deg",
+    **dict.fromkeys("⁻−–—", "-"),
+    **dict.fromkeys("‘’′", "'"),
+    **dict.fromkeys("“”", '"'),
+    **{"δ": "delta", "Δ": "Delta", "φ": "phi", "Φ": "Phi", "Ψ": "Psi", "ν": "nu", "λ": "lambda"},
+}
+
+
+def _spell(character: str) -> str:
+    if character in _SPELLED:
+        return _SPELLED[character]
+    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore")
+    return (plain or character.encode("ascii", "backslashreplace")).decode()
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_spell, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error("peaksep", _spell_out)
+
+
+def never_fail_to_encode() -> None:
+    """From now on, a character that a stream lacks is spelled out in ASCII."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            with contextlib.suppress(OSError, ValueError):
+                stream.reconfigure(errors="peaksep")
+
+
+def printable(text: str) -> str:
+    """`text` as it will appear, with nothing from a file that a terminal would obey."""
+    if text.isascii() and text.isprintable():
+        return text
+    text = "".join(" " if unicodedata.category(c) == "Cc" and c != "\n" else c for c in text)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, "peaksep").decode(encoding)
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
