@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from peaksep.export.table import Table
@@ -33,6 +33,8 @@ class Bundle:
     title: str = ""
     sources: tuple[str, ...] = ()
     """The input files, whose checksums the report lists."""
+    checksums: Mapping[str, str] = field(default_factory=dict)
+    """SHA-256 by source, as it was when read. The others are computed when the report is."""
     notes: str = ""
     """The user's own words."""
 
@@ -47,5 +49,6 @@ def merge(bundles: Iterable[Bundle]) -> Bundle:
         methods=" ".join(dict.fromkeys(part.methods for part in parts if part.methods)),
         title=next((part.title for part in parts if part.title), ""),
         sources=tuple(dict.fromkeys(name for part in parts for name in part.sources if name)),
+        checksums={name: value for part in parts for name, value in part.checksums.items()},
         notes="\n\n".join(dict.fromkeys(part.notes for part in parts if part.notes)),
     )

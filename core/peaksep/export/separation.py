@@ -1,48 +1,43 @@
-"""Peak separation of one spectrum as tables and JSON."""
+"""Peak separation of one spectrum as tables, JSON and a bundle."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from peaksep.export import methods
+from peaksep.export.bundle import Bundle
+from peaksep.export.fit_figures import fit_figure, limits_figure
 from peaksep.export.table import Column, Table, to_plain
 from peaksep.peaks.results import ComparisonRow, Fit, FittedPeak, Pair, Separation
-from peaksep.peaks.settings import SHAPE_PARAMETERS
+from peaksep.peaks.settings import SHAPE_PARAMETERS, Model, Peak
+from peaksep.series.curves import Curves, fit_curves
+from peaksep.series.summary import Score, Summary, summarize
 from peaksep.spectrum import Spectrum
 
 MEASURES = ("center", "height", "fwhm", "area", "share")
 SCORES = ("rss", "dis", "dis2", "dis4", "aic", "bic")
-_ROW_KEYS = (
-    *("model", "n_peaks", *SCORES, "delta_aic", "delta_bic"),
-    *("variant", "n_parameters", "converged", "chosen"),
-)
 _LIMIT_KEYS = ("delta", "height_ratio", "width_ratio", "shoulder_limit", "detection_limit")
 
 
-def separation_json(result: Separation) -> dict[str, Any]:
+def separation_json(result: Separation | Summary) -> dict[str, Any]:
     """One item of what `fit --json` and `run --json` print."""
-    fit, chosen = result.fit, result.chosen
-    spectrum = fit.spectrum
-    item = {
-        "source": spectrum.source,
-        "name": spectrum.name,
-        "model": fit.model,
-        "converged": fit.converged,
-        "n_points": len(spectrum),
-        **{key: getattr(chosen, key) for key in SCORES},
-        "n_parameters": fit.n_parameters,
-        "n_effective": fit.n_effective,
-        "structured": fit.structured,
-        "x_unit": spectrum.x_unit,
-        "y_unit": spectrum.y_unit,
-        "range": (spectrum.x[0], spectrum.x[-1]),
-        "background": {"kind": fit.settings.background, **_background(fit)},
-        "peaks": [peak_json(peak) for peak in fit.peaks],
-        "pairs": [pair_json(pair) for pair in result.pairs],
-        "comparison": [{key: getattr(row, key) for key in _ROW_KEYS} for row in result.comparison],
-        "warnings": result.warnings,
+    item = summarize(result) if isinstance(result, Separation) else result
+    chosen = item.chosen
+    return {
+        **_pick(item, ("source", "name", "model", "converged", "n_points")),
+        **_pick(chosen, SCORES),
+        **_pick(item, ("n_parameters", "n_effective", "structured", "x_unit", "y_unit", "range")),
+        "background": {"kind": item.background, **_background(item)},
+        "peaks": [peak_json(peak) for peak in item.peaks],
+        "pairs": [pair_json(pair) for pair in item.pairs],
+        "comparison": [_pick(row, Score.__slots__) for row in item.comparison],
+        "warnings": list(item.warnings),
     }
-    return dict(to_plain(item))
+
+
+def _pick(record: object, keys: Sequence[str]) -> dict[str, Any]:
+    return {key: to_plain(getattr(record, key)) for key in keys}
 
 
 def peak_json(peak: FittedPeak) -> dict[str, Any]:
@@ -59,14 +54,13 @@ def peak_json(peak: FittedPeak) -> dict[str, Any]:
 
 
 def pair_json(pair: Pair) -> dict[str, Any]:
-    keys = ("centers", *_LIMIT_KEYS, "verdict", "sentence")
-    return dict(to_plain({key: getattr(pair, key) for key in keys}))
+    return _pick(pair, ("centers", *_LIMIT_KEYS, "verdict", "sentence"))
 
 
-def _background(fit: Fit) -> dict[str, float | None]:
+def _background(fit: Summary) -> dict[str, float | None]:
     item: dict[str, float | None] = {}
     for name, (value, error) in fit.background_parameters.items():
-        item |= {name: value, f"{name}_err": error}
+        item |= {name: to_plain(value), f"{name}_err": to_plain(error)}
     return item
 
 
@@ -111,10 +105,10 @@ def peak_columns(peaks: Sequence[FittedPeak], x_unit: str, y_unit: str) -> tuple
     return tuple(columns)
 
 
-def intervals_table(fit: Fit) -> Table:
+def intervals_table(fit: Summary) -> Table:
     """Empty unless the fit was bootstrapped."""
     found = [(peak, name) for peak in fit.peaks for name in MEASURES if name in peak.intervals]
-    x_unit, y_unit = fit.spectrum.x_unit, fit.spectrum.y_unit
+    x_unit, y_unit = fit.x_unit, fit.y_unit
     columns = (
         Column("peak", [peak.index + 1 for peak, _ in found]),
         Column("parameter", [name for _, name in found]),
@@ -123,15 +117,14 @@ def intervals_table(fit: Fit) -> Table:
         Column("high", [peak.intervals[name][1] for peak, name in found], digits=6),
         Column("unit", [measure_unit(name, x_unit, y_unit) for _, name in found]),
     )
-    note = f"From {fit.settings.bootstrap} resamples."
-    return Table("intervals", "Bootstrap 95% intervals", columns, note)
+    return Table("intervals", "Bootstrap 95% intervals", columns)
 
 
-def background_table(fit: Fit) -> Table:
+def background_table(fit: Summary) -> Table:
     found = fit.background_parameters
     values, errors = [pair[0] for pair in found.values()], [pair[1] for pair in found.values()]
     columns = (Column("parameter", list(found)), Column("value", values, errors=errors))
-    return Table("background", f"Background ({fit.settings.background})", columns)
+    return Table("background", f"Background ({fit.background})", columns)
 
 
 def comparison_table(result: Separation) -> Table:
@@ -142,7 +135,7 @@ def comparison_table(result: Separation) -> Table:
     return Table("comparison", "Comparison", comparison_columns(result.comparison), note)
 
 
-def comparison_columns(rows: Sequence[ComparisonRow]) -> tuple[Column, ...]:
+def comparison_columns(rows: Sequence[ComparisonRow | Score]) -> tuple[Column, ...]:
     def column(name: str, digits: int = 3, detail: bool = False) -> Column:
         return Column(name, [getattr(row, name) for row in rows], digits=digits, detail=detail)
 
@@ -172,17 +165,15 @@ def pairs_table(pairs: Sequence[Pair], x_unit: str = "") -> Table:
     return Table("verdicts", "Neighbouring pairs", columns)
 
 
-def curves_table(fit: Fit) -> Table:
-    """The components stand on zero: with the background they add up to the sum."""
-    from peaksep.peaks.fitting import components
-
-    spectrum = fit.spectrum
-    curves = {"data": spectrum.y, "sum": fit.curve, "background": fit.background}
-    for peak, curve in zip(fit.peaks, components(fit), strict=True):
-        curves[f"peak {peak.index + 1} {peak.label}".strip()] = curve
-    curves["residual"] = fit.residual
-    columns = (Column(name, curve, spectrum.y_unit) for name, curve in curves.items())
-    return Table("curves", "Curves", (x_column(spectrum), *columns), bulk=True)
+def curves_table(curves: Curves) -> Table:
+    spectrum, total = curves.spectrum, curves.total
+    named = {"data": spectrum.y, "sum": total, "background": curves.background}
+    for peak, curve in zip(curves.peaks, curves.components(), strict=True):
+        named[f"peak {peak.index + 1} {peak.label}".strip()] = curve
+    named["residual"] = spectrum.y - total
+    columns = (Column(name, curve, spectrum.y_unit) for name, curve in named.items())
+    note = "The peaks stand on zero: with the background they add up to the sum."
+    return Table("curves", "Curves", (x_column(spectrum), *columns), note, bulk=True)
 
 
 def x_column(spectrum: Spectrum) -> Column:
@@ -191,12 +182,52 @@ def x_column(spectrum: Spectrum) -> Column:
 
 def separation_tables(result: Separation) -> tuple[Table, ...]:
     """The peaks, then every other table that has rows."""
-    fit = result.fit
+    fit, summary = result.fit, summarize(result)
     others = (
-        intervals_table(fit),
-        background_table(fit),
+        intervals_table(summary),
+        background_table(summary),
         comparison_table(result),
         pairs_table(result.pairs, fit.spectrum.x_unit),
-        curves_table(fit),
+        curves_table(fit_curves(fit)),
     )
     return (peaks_table(fit), *(table for table in others if len(table)))
+
+
+def separation_bundle(result: Separation) -> Bundle:
+    fit, spectrum = result.fit, result.fit.spectrum
+    figures = [fit_figure(fit_curves(fit))]
+    if result.pairs:
+        neighbours = zip(fit.peaks, fit.peaks[1:], strict=False)
+        shapes = [max(both, key=lambda peak: abs(peak.height)).shape for both in neighbours]
+        figures.append(limits_figure(result.pairs, fit.model, shapes))
+    tables, words = separation_tables(result), " ".join(_methods(result))
+    return Bundle(tables, tuple(figures), result.warnings, words, spectrum.name, (spectrum.source,))
+
+
+def limits_bundle(pairs: Sequence[Pair], peaks: Sequence[Peak], model: Model) -> Bundle:
+    """Verdicts on peaks that were typed, not fitted."""
+    figure = limits_figure(pairs, model, [peaks[0].shape] * len(pairs))
+    words = f"The peaks were taken to be of {methods.shape_name(model)} shape. {methods.limits()}"
+    return Bundle((pairs_table(pairs),), (figure,), (), words, "Limits")
+
+
+def _methods(result: Separation) -> Iterator[str]:
+    fit, spectrum = result.fit, result.fit.spectrum
+    unit = axis_unit(spectrum.x_unit)
+    span = f"{spectrum.x[0]:.6g} to {spectrum.x[-1]:.6g} {unit}".strip()
+    how = methods.fitted_with(methods.counted(len(fit.peaks), "peak"), [fit.model], fit.settings)
+    yield f"The spectrum ({len(spectrum)} points, {span}) was {how}"
+    if found := sum(peak.evidence != "user" for peak in fit.peaks):
+        which = "The peaks" if found == len(fit.peaks) else f"{found} of the peaks"
+        yield f"{which} came from the derivatives and the automatic search."
+    yield from methods.constraints(fit.guesses, fit.settings, unit)
+    others = dict.fromkeys(row.model for row in result.comparison if row.model != fit.model)
+    if others:
+        names = methods.listed(map(methods.shape_name, others))
+        yield (
+            f"The shape was compared by BIC with {names}, counting "
+            f"{fit.n_effective:.0f} independent points."
+        )
+    yield from methods.errors(fit.settings)
+    if result.pairs:
+        yield methods.limits()

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,7 +24,9 @@ from peaksep.rounding import plain, with_error
 Cell = str | int | float | bool | None
 Cells = Sequence[Cell] | NDArray[Any]
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_BATCH = 2000  # rows turned into Python objects at a time
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +93,9 @@ class Table:
 
     def rows(self) -> Iterator[tuple[Cell, ...]]:
         """Plain Python values; None where there is no number."""
-        return zip(*(to_plain(cells) for _, cells in self._exact()), strict=True)
+        for start in range(0, len(self), _BATCH):
+            batch = (to_plain(cells[start : start + _BATCH]) for _, cells in self._exact())
+            yield from zip(*batch, strict=True)
 
     def shown_headers(self) -> list[str]:
         return [column.header for column in self.columns]
@@ -98,7 +104,7 @@ class Table:
         return ([column.shown(row) for column in self.columns] for row in range(len(self)))
 
     def to_csv(self, delimiter: str = ",") -> str:
-        return delimited([self.headers(), *self.rows()], delimiter)
+        return delimited(itertools.chain([self.headers()], self.rows()), delimiter)
 
     def to_clipboard(self) -> str:
         """Tab-separated, which a spreadsheet pastes into cells."""
@@ -115,6 +121,11 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+def printable(text: str) -> str:
+    """`text` without what XML and UTF-8 cannot hold: control codes, undecodable file names."""
+    return _UNPRINTABLE.sub("?", text.replace("\r\n", "\n"))
+
+
 def delimited(rows: Iterable[Sequence[Cell]], delimiter: str = ",") -> str:
     """Rows as CSV text in which a spreadsheet finds no formula."""
     text = io.StringIO()
@@ -124,7 +135,7 @@ def delimited(rows: Iterable[Sequence[Cell]], delimiter: str = ",") -> str:
 
 
 def _as_text(cell: str) -> str:
-    cell = cell.replace("\0", "")
+    cell = printable(cell)
     if not cell.lstrip(" ").startswith(_FORMULA_STARTS):
         return cell
     return cell if cell[1:].replace(".", "", 1).isdigit() and cell[0] == "-" else f"'{cell}"
@@ -144,3 +155,29 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: to_plain(item) for key, item in value.items()}
     return [to_plain(item) for item in value]
+
+
+def stack(names: Sequence[str], tables: Sequence[Table]) -> Table:
+    """Tables of several spectra one under another, after a column of the spectra's names.
+
+    Columns are matched by name and unit; a table that lacks one is left blank there.
+    """
+    kinds = {column.header: column for table in tables for column in table.columns}
+    found = [{column.header: column for column in table.columns} for table in tables]
+
+    def joined(header: str, errors: bool = False) -> Cells:
+        parts: list[Cells] = []
+        for table, columns in zip(tables, found, strict=True):
+            column = columns.get(header)
+            cells = column and (column.errors if errors else column.values)
+            parts.append([None] * len(table) if cells is None else cells)
+        if all(isinstance(cells, np.ndarray) for cells in parts):
+            return np.concatenate([np.asarray(cells) for cells in parts])
+        return list(itertools.chain.from_iterable(parts))
+
+    labels = [name for name, table in zip(names, tables, strict=True) for _ in range(len(table))]
+    columns = (
+        replace(kind, values=joined(key), errors=None if kind.errors is None else joined(key, True))
+        for key, kind in kinds.items()
+    )
+    return replace(tables[0], columns=(Column("name", labels), *columns))

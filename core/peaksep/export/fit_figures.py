@@ -1,0 +1,136 @@
+"""Figures of a peak separation: the fit with its residual, and the limit maps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from peaksep.export.bundle import Figure
+from peaksep.export.style import color, label_x, shorten, y_label
+from peaksep.peaks.results import Pair
+from peaksep.peaks.settings import Model
+from peaksep.series.curves import Curves
+from peaksep.spectrum import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
+
+_FEW_POINTS = 400  # drawn as dots; more would run together
+_MAX_MAPS = 12
+_MAX_LABELLED = 8
+
+
+def fit_figure(curves: Curves, name: str = "fit") -> Figure:
+    caption = (
+        f"{curves.spectrum.name}: the data, the fit and its numbered components, which are drawn "
+        "on the background. Below is the data minus the fit."
+    )
+    return Figure(name, caption, partial(_draw_fit, curves), (6.5, 4.5))
+
+
+def _draw_fit(curves: Curves, canvas: Canvas) -> None:
+    spectrum = curves.spectrum
+    top, bottom = canvas.subplots(2, sharex=True, height_ratios=(5, 1))
+    draw_curves(top, curves)
+    labels = [peak for peak in curves.peaks if peak.label]
+    for peak in labels if len(labels) <= _MAX_LABELLED else ():
+        top.plot([], [], color=color(peak.index), label=f"{peak.index + 1} {shorten(peak.label)}")
+    top.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0.2)
+    top.set_ylabel(y_label(spectrum))
+    bottom.axhline(0, color="0.7", lw=0.5)
+    bottom.plot(*_broken(spectrum.x, spectrum.y - curves.total), color="black", lw=0.6)
+    bottom.set_ylabel("Residual")
+    label_x(bottom, spectrum)
+    canvas.align_ylabels()
+
+
+def draw_curves(axes: Axes, curves: Curves) -> None:
+    spectrum = curves.spectrum
+    if len(spectrum) <= _FEW_POINTS:
+        axes.plot(spectrum.x, spectrum.y, "o", color="0.45", ms=2.5, mew=0, label="data")
+    else:
+        axes.plot(*_broken(spectrum.x, spectrum.y), color="0.62", lw=1.8, label="data")
+    # A spectrum of thirty points still has smooth peaks, and a narrow one still has its top.
+    x = np.union1d(np.linspace(spectrum.x[0], spectrum.x[-1], 1200), _tops(curves))
+    base, parts = np.interp(x, spectrum.x, curves.background), curves.components(x)
+    axes.plot(x, base + parts.sum(axis=0), color="black", lw=0.9, label="fit", zorder=3)
+    if base.any():
+        axes.plot(x, base, color="0.3", lw=0.7, ls="--", label="background")
+    for peak, part in zip(curves.peaks, parts, strict=True):
+        seen, ink = np.abs(part) > 1e-3 * abs(peak.height), color(peak.index)
+        axes.fill_between(x[seen], base[seen], (base + part)[seen], color=ink, alpha=0.16, lw=0)
+        axes.plot(x[seen], (base + part)[seen], color=ink, lw=0.9)
+        axes.annotate(
+            str(peak.index + 1),
+            (peak.center, peak.height + float(np.interp(peak.center, x, base))),
+            xytext=(0, 7 if peak.height >= 0 else -7),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            color=ink,
+            weight="bold",
+            size=8 if len(curves.peaks) < 20 else 6,
+            bbox={"facecolor": "white", "alpha": 0.7, "lw": 0, "pad": 0.5},
+            zorder=4,
+        )
+    axes.margins(y=0.07)
+
+
+def _tops(curves: Curves) -> Array:
+    near = np.linspace(-2, 2, 33)
+    x = np.array([peak.center + near * peak.fwhm for peak in curves.peaks]).ravel()
+    return np.clip(x, curves.spectrum.x[0], curves.spectrum.x[-1])
+
+
+def _broken(x: Array, y: Array) -> tuple[Array, Array]:
+    """With a gap in the line where a region is excluded: a step far longer than both beside it."""
+    steps = np.diff(x)
+    gaps = 2 + np.flatnonzero(steps[1:-1] > 4 * np.maximum(steps[:-2], steps[2:]))
+    return np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)
+
+
+def limits_figure(
+    pairs: Sequence[Pair], model: Model, shapes: Sequence[Mapping[str, float]]
+) -> Figure:
+    """`shapes[i]` holds the shape parameters behind the curves of `pairs[i]`."""
+    ranked = sorted(range(len(pairs)), key=lambda index: pairs[index].delta)
+    shown = [(pairs[index], shapes[index]) for index in sorted(ranked[:_MAX_MAPS])]
+    columns = min(len(shown), 3) if len(shown) != 4 else 2
+    rows = math.ceil(len(shown) / columns)
+    which = "each neighbouring pair" if len(pairs) <= _MAX_MAPS else "the closest pairs"
+    caption = (
+        f"Limit maps of {which}, for its width ratio φ. Above the shoulder limit the sum has a "
+        "valley; below the detection limit it looks like one peak."
+    )
+    size = (3.4, 3.3) if len(shown) == 1 else (6.5, 0.7 + 1.9 * rows)
+    return Figure("limits", caption, partial(_draw_maps, shown, model, rows, columns), size)
+
+
+def _draw_maps(
+    shown: Sequence[tuple[Pair, Mapping[str, float]]],
+    model: Model,
+    rows: int,
+    columns: int,
+    canvas: Canvas,
+) -> None:
+    from peaksep.peaks.limits import limit_curves
+
+    for place, (pair, shape) in enumerate(shown, 1):
+        axes = canvas.add_subplot(rows, columns, place)
+        ratio, shoulder, detection = limit_curves(model, pair.width_ratio, shape)
+        axes.plot(ratio, shoulder, color=color(0), label="shoulder limit")
+        axes.plot(ratio, detection, color=color(5), ls="--", label="detection limit")
+        axes.plot(pair.height_ratio, pair.delta, "o", color="black", ms=5, clip_on=False)
+        axes.set(xlim=(0, 1), ylim=(0, max(4.0, 1.15 * pair.delta)))
+        first, second = pair.centers
+        title = f"{first:.5g} / {second:.5g}\n{pair.verdict}, φ = {pair.width_ratio:.2f}"
+        axes.set_title(title, size=8)
+    handles = canvas.axes[0].get_legend_handles_labels()
+    canvas.legend(*handles, loc="outside upper center", ncols=2)
+    canvas.supxlabel("Height ratio R", size=9)
+    canvas.supylabel("Separation δ", size=9)

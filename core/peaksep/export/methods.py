@@ -1,0 +1,85 @@
+"""The sentences of a methods paragraph that say how peaks were fitted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from peaksep.export.table import with_unit
+from peaksep.peaks.settings import FitSettings, Model, Peak
+from peaksep.peaks.shapes import SHAPES
+from peaksep.version import __version__
+
+_WORDS = {"center": "centre", "fwhm": "FWHM"}
+
+
+def listed(words: Iterable[str]) -> str:
+    """`a, b and c`."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def word(parameter: str) -> str:
+    """A parameter's name in a sentence."""
+    return _WORDS.get(parameter, parameter)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def shape_name(model: Model) -> str:
+    return SHAPES[model].title.partition(" (")[0]
+
+
+def fitted_with(count: str, models: Iterable[Model], settings: FitSettings) -> str:
+    """`fitted with 3 peaks of Gaussian shape and …`: the end of a sentence."""
+    kind = settings.background
+    background = "no" if kind == "none" else f"{'an' if kind == 'exponential' else 'a'} {kind}"
+    shapes = " or ".join(map(shape_name, models))
+    return (
+        f"fitted with {count} of {shapes} shape and {background} background, by bounded "
+        f"Levenberg-Marquardt least squares in peaksep {__version__}."
+    )
+
+
+def constraints(peaks: Sequence[Peak], settings: FitSettings, x_unit: str) -> Iterator[str]:
+    """What the fit was not free to do."""
+    if settings.excluded:
+        spans = listed(f"{min(edges):g} to {max(edges):g}" for edges in settings.excluded)
+        yield f"The fit left out {with_unit(spans, x_unit)}."
+    yield "Heights could be negative." if settings.negative else "Heights were kept non-negative."
+    if settings.same_width:
+        yield "All peaks had the same width."
+    if settings.same_shape and any(SHAPES[model].extras for model in settings.models):
+        yield "All peaks had the same shape parameters."
+    for number, peak in enumerate(peaks, 1):
+        if peak.enabled and (rules := list(_rules(peak))):
+            yield f"Peak {number} had {listed(rules)}."
+
+
+def _rules(peak: Peak) -> Iterator[str]:
+    for name in peak.fixed:
+        value = peak.value(name)
+        yield f"its {word(name)} fixed" + ("" if value is None else f" at {value:g}")
+    for name, (low, high) in peak.bounds.items():
+        yield f"its {word(name)} bounded to [{low:g}, {high:g}]"
+    for tie in peak.ties:
+        relation = "spacing" if tie.parameter == "center" else "ratio"
+        value = "" if tie.value is None else f" ({relation} {tie.value:g})"
+        yield f"its {word(tie.parameter)} tied to peak {tie.to}{value}"
+
+
+def errors(settings: FitSettings) -> Iterator[str]:
+    if settings.noise == "white":
+        yield "Errors are one standard error, for white noise."
+    else:
+        yield "Errors are one standard error, allowing for the correlation seen in the residual."
+    if settings.bootstrap:
+        yield f"The 95% intervals come from {settings.bootstrap} bootstrap resamples."
+
+
+def limits() -> str:
+    return (
+        "Neighbouring peaks were judged against the shoulder and detection limits of Vandeginste "
+        "and De Galan (Anal. Chem. 1975), solved for their shape."
+    )

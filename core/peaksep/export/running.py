@@ -1,0 +1,58 @@
+"""The peaks of a long run in a CSV file that grows as they arrive."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+from typing import TextIO
+
+from peaksep.errors import PeaksepError
+from peaksep.export.separation import MEASURES
+from peaksep.export.table import Cell, delimited, to_plain
+from peaksep.series.summary import Failure, Summary
+
+UNFINISHED = "unfinished-peaks.csv"
+_NUMBERS = tuple(key for name in MEASURES for key in (name, f"{name}_err"))
+
+
+class RunningTable:
+    """The `arrived` callback of `fit_series`. A resumed run writes the file anew."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = Path(folder) / UNFINISHED
+        self._file: TextIO | None = None
+
+    def __enter__(self) -> RunningTable:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._close()
+
+    def __call__(self, item: Summary | Failure) -> None:
+        if isinstance(item, Failure):
+            return
+        rows: list[list[Cell]] = [
+            [item.name, peak.index + 1, *to_plain([getattr(peak, key) for key in _NUMBERS])]
+            for peak in item.peaks
+        ]
+        try:
+            if self._file is None:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._file = self._path.open("w", encoding="utf-8", newline="")
+                rows.insert(0, ["name", "peak", *_NUMBERS])
+            self._file.write(delimited(rows))
+            self._file.flush()
+        except OSError as error:
+            cause = error.strerror or error
+            raise PeaksepError(f"{self._path}: cannot write it: {cause}") from error
+
+    def discard(self) -> None:
+        """Remove the file, once the whole export is written."""
+        self._close()
+        with contextlib.suppress(OSError):
+            self._path.unlink()
+
+    def _close(self) -> None:
+        if self._file is not None:
+            with contextlib.suppress(OSError):  # a failed write was reported when it happened
+                self._file.close()

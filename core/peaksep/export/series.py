@@ -1,0 +1,199 @@
+"""The fit of a series as tables, JSON and a bundle."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.export import methods
+from peaksep.export import separation as single
+from peaksep.export.bundle import Bundle
+from peaksep.export.series_figures import series_figures
+from peaksep.export.table import Column, Table, stack, to_plain
+from peaksep.series import trends
+from peaksep.series.curves import Curves, series_curves
+from peaksep.series.results import SeriesFit
+from peaksep.series.summary import Failure, Summary
+
+_MAX_CURVE_POINTS = 100_000
+_MAX_WARNINGS = 20
+_NUMBER = re.compile(r"(?<![Pp]eak )(?<![\d.])-?\d[\d.]*(e[-+]?\d+)?")
+
+
+def series_json(result: SeriesFit) -> Iterator[dict[str, Any]]:
+    """The items that `fit --json` prints, one at a time."""
+    ratio, marks = result.settings.area_ratio, result.flags
+    for row, item in enumerate(result.results):
+        if isinstance(item, Failure):
+            yield {"source": item.source, "name": item.name, "error": item.error}
+            continue
+        extra: dict[str, Any] = {"value": result.values[row] if result.values else None}
+        extra |= {"flag": marks[row] or None, "shared": result.settings.shared}
+        if ratio:
+            extra["area_ratio"], extra["area_ratio_err"] = trends.area_ratio(item, *ratio)
+        yield single.separation_json(item) | to_plain(extra)
+
+
+def series_warnings(result: SeriesFit) -> tuple[str, ...]:
+    """The series' own warnings, then the spectra's, with those that differ only in numbers as one."""
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for item in result.fitted:
+        for kind, text in {_NUMBER.sub("#", text): text for text in item.warnings}.items():
+            groups.setdefault(kind, []).append((item.name, text))
+    lines = []
+    for members in sorted(groups.values(), key=len, reverse=True):
+        (name, text), more = members[0], len(members) - 1
+        lines.append(f"{name}{f' (and {more} more alike)' if more else ''}: {text}")
+    if len(lines) > _MAX_WARNINGS:
+        rest = (
+            f"{len(lines) - _MAX_WARNINGS} more kinds of warning are in the JSON and in fits.csv."
+        )
+        lines[_MAX_WARNINGS:] = [rest]
+    marked = zip(result.results, result.flags, strict=True)
+    if poor := [f"{item.name} ({flag})" for item, flag in marked if flag and type(item) is Summary]:
+        more_poor = f" and {len(poor) - 3} more" if len(poor) > 3 else ""
+        lines.insert(0, f"Look at the fits of {', '.join(poor[:3])}{more_poor}.")
+    return (*result.warnings, *lines)
+
+
+def _first_columns(result: SeriesFit) -> list[Column]:
+    """The spectrum's name and its perturbation value."""
+    columns = [Column("name", [item.name for item in result.results])]
+    if result.values is not None:
+        columns.append(Column(result.axis_name, result.values, digits=6))
+    return columns
+
+
+def _trend_column(result: SeriesFit, parameter: str, found: trends.Trend, detail: bool) -> Column:
+    first = result.fitted[0]
+    unit = single.measure_unit(parameter, first.x_unit, first.y_unit)
+    return Column(found.name, found.values, unit, found.errors, digits=5, detail=detail)
+
+
+def trends_table(result: SeriesFit) -> Table:
+    """A row for each spectrum and a column for each parameter of each peak: ready to plot."""
+    columns = _first_columns(result)
+    for parameter, by_peak in result.trends.items():
+        for found in by_peak.values():
+            columns.append(_trend_column(result, parameter, found, detail=parameter != "area"))
+    if result.ratio:
+        columns.append(_trend_column(result, "", result.ratio, detail=False))
+    marks = result.flags
+    columns.append(Column("flag", marks, detail=not any(marks)))
+    return Table("trends", "Trends", tuple(columns), "Errors are one standard error.")
+
+
+def shared_table(result: SeriesFit) -> Table:
+    """The parameters of a global fit that have one value in all spectra."""
+    first, shared = result.fitted[0], result.settings.shared
+    names = {"peak", "label", *shared}
+    if "shape" in shared:
+        names |= {name for peak in first.peaks for name in peak.shape}
+    columns = single.peak_columns(first.peaks, first.x_unit, first.y_unit)
+    kept = (replace(c, detail=c.detail and c.is_text) for c in columns if c.name in names)
+    return Table("shared", "Shared by all spectra", tuple(kept), "Errors are one standard error.")
+
+
+def fits_table(result: SeriesFit) -> Table:
+    """How well each spectrum was fitted."""
+    fits = [item if isinstance(item, Summary) else None for item in result.results]
+    searched = result.recipe.searches
+    columns = _first_columns(result)
+    for key in ("model", "n_peaks", "converged", *single.SCORES):
+        values = [fit and getattr(fit.chosen, key) for fit in fits]
+        columns.append(Column(key, values, detail=key not in ("model", "n_peaks", "dis")))
+    notes = [" ".join(i.warnings) if isinstance(i, Summary) else i.error for i in result.results]
+    columns += [
+        Column("flag", result.flags),
+        Column("warnings", notes, detail=True),
+        Column("source", [item.source for item in result.results], detail=True),
+    ]
+    return Table("fits", "Fits", tuple(columns), bulk=not searched)
+
+
+def _long(name: str, title: str, fits: list[Summary], part: str, columns: Any) -> Table:
+    """A row for each of every fit's `part`, after the fit's name."""
+    names = Column("name", [fit.name for fit in fits for _ in getattr(fit, part)])
+    rows = [row for fit in fits for row in getattr(fit, part)]
+    return Table(name, title, (names, *columns(rows)), bulk=True)
+
+
+def series_tables(result: SeriesFit) -> tuple[Table, ...]:
+    """Every table but the curves. Those that are not `bulk` are the ones to print."""
+    fits = result.fitted
+    if not fits:
+        return (fits_table(result),)
+    x_unit, y_unit = fits[0].x_unit, fits[0].y_unit
+    peaks = _long("peaks", "Peaks", fits, "peaks", lambda p: single.peak_columns(p, x_unit, y_unit))
+    tables = [
+        *([shared_table(result)] if result.settings.shared else []),
+        *([trends_table(result)] if result.recipe.numbers else []),
+        fits_table(result),
+        replace(peaks, bulk=not result.recipe.searches),
+        _long("verdicts", "Pairs", fits, "pairs", lambda p: single.pairs_table(p, x_unit).columns),
+        _long("comparison", "Comparison", fits, "comparison", single.comparison_columns),
+    ]
+    if result.recipe.fit.bootstrap:
+        intervals = stack([fit.name for fit in fits], [single.intervals_table(f) for f in fits])
+        tables.append(replace(intervals, bulk=True))
+    return tuple(table for table in tables if len(table))
+
+
+def series_bundle(result: SeriesFit) -> Bundle:
+    tables, curves = list(series_tables(result)), _some_curves(result)
+    if curves:
+        names = [item.spectrum.name for item in curves]
+        table = stack(names, [single.curves_table(item) for item in curves])
+        if len(curves) < len(result.fitted):
+            table = replace(table, title=f"Curves of {len(curves)} evenly chosen spectra")
+        tables.append(table)
+    sources = (item.source for item in result.results)
+    return Bundle(
+        tables=tuple(tables),
+        figures=series_figures(result, curves),
+        warnings=(*(item.error for item in result.failures), *series_warnings(result)),
+        methods=" ".join(_methods(result)) if result.fitted else "",
+        title=f"Fit of a series of {result.total} spectra",
+        sources=tuple(dict.fromkeys(filter(None, sources))),
+    )
+
+
+def _some_curves(result: SeriesFit) -> list[Curves]:
+    """Of all spectra, or of as many as a spreadsheet can take."""
+    rows = [row for row, item in enumerate(result.results) if isinstance(item, Summary)]
+    points = sum(item.n_points for item in result.fitted)
+    count = min(len(rows), max(2, len(rows) * _MAX_CURVE_POINTS // max(points, 1)))
+    curves = []
+    for at in np.linspace(0, len(rows) - 1, count).round().astype(int):
+        with contextlib.suppress(PeaksepError):  # its file has gone since it was fitted
+            curves.append(series_curves(result, rows[at]))
+    return curves
+
+
+def _methods(result: SeriesFit) -> Iterator[str]:
+    recipe, fits, shared = result.recipe, result.fitted, result.settings.shared
+    sizes = sorted(len(fit.peaks) for fit in fits)
+    count = methods.counted(sizes[-1], "peak")
+    count = count if sizes[0] == sizes[-1] else f"{sizes[0]} to {count}"
+    settings = recipe.prefer or recipe.fit
+    how = methods.fitted_with(count, dict.fromkeys(fit.model for fit in fits), settings)
+    yield f"{len(fits)} spectra were {'jointly' if shared else 'each'} {how}"
+    if shared:
+        names = methods.listed(map(methods.word, shared))
+        yield f"Each peak had one {names} for the whole series; all else was free in each spectrum."
+    elif recipe.searches:
+        yield "The peaks and their shape were found in each spectrum by the automatic search."
+    if recipe.prefer is not None:
+        yield "The shape was chosen for the whole series by BIC."
+    yield from methods.constraints(recipe.peaks, settings, single.axis_unit(fits[0].x_unit))
+    yield from methods.errors(settings)
+    if result.settings.area_ratio:
+        yield "The error of the ratio of areas includes their covariance."
+    if sizes[-1] > 1:
+        yield methods.limits()

@@ -1,0 +1,83 @@
+"""What a session adds to an export: which analyses there are, and how the data was prepared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from peaksep.errors import PeaksepError
+from peaksep.export.bundle import Bundle, merge
+from peaksep.export.derivatives import derivatives_bundle
+from peaksep.export.separation import separation_bundle
+from peaksep.export.series import series_bundle
+from peaksep.processing.absorbance import ConvertY
+from peaksep.session.document import Session
+from peaksep.session.workspace import Workspace
+
+
+def session_bundle(session: Session, workspace: Workspace) -> Bundle:
+    """Every analysis that has been computed for the session as it is now."""
+    parts = list(_computed(session, workspace))
+    if not parts:
+        raise PeaksepError("There is nothing to export yet. Press a to analyse the spectrum.")
+    return describe(session, merge(parts))
+
+
+def _computed(session: Session, workspace: Workspace) -> Iterator[Bundle]:
+    from peaksep.export.correlation import correlation_bundle
+    from peaksep.export.species import species_bundle
+
+    if series := workspace.series_fit.peek(session):
+        yield series_bundle(series)
+    separation = workspace.separation.peek(session)
+    if separation:
+        bundle = separation_bundle(separation)
+        yield _of_one(bundle, separation.fit.spectrum.name) if series else bundle
+    if correlation := workspace.correlation.peek(session):
+        yield correlation_bundle(correlation)
+    if species := workspace.species.peek(session):
+        yield species_bundle(species)
+    if workspace.derivatives.peek(session):
+        yield derivatives_bundle(workspace.derivatives(session), workspace.candidates(session))
+
+
+def _of_one(bundle: Bundle, name: str) -> Bundle:
+    """Beside a series, which has tables of the same names."""
+    tables = (
+        replace(table, name=f"spectrum-{table.name}", title=f"{table.title}: {name}")
+        for table in bundle.tables
+    )
+    return replace(bundle, tables=tuple(tables))
+
+
+def describe(session: Session, bundle: Bundle) -> Bundle:
+    """With the range and steps in its methods, the notes, and the inputs' checksums."""
+    known = [source for source in (*session.sources, *session.references) if source.checksum]
+    checksums = {str(source.path): source.checksum for source in known}
+    for source in (*session.sources, *session.references):
+        state = source.checksum or ("none: the data is in the session" if source.embedded else "")
+        checksums |= {spectrum.source: state for spectrum in source.series if state}
+    references = (str(path) for step in session.steps if step.enabled for path in step.files)
+    inputs = bundle.sources or (str(source.path) for source in session.sources)
+    return replace(
+        bundle,
+        methods=" ".join([*_preparation(session), bundle.methods]).strip(),
+        warnings=tuple(dict.fromkeys((*session.notices, *bundle.warnings))),
+        sources=tuple(dict.fromkeys(filter(None, (*inputs, *references)))),
+        checksums=checksums,
+        notes=session.notes,
+    )
+
+
+def _preparation(session: Session) -> Iterator[str]:
+    steps = [step for step in session.steps if step.enabled and not step.missing]
+    units = {spectrum.y_unit for source in session.sources for spectrum in source.series}
+    if "transmittance" in units and not any(isinstance(step, ConvertY) for step in steps):
+        yield "Transmittance was converted to absorbance."
+    if session.range:
+        yield f"The data was cut to the range {session.range[0]:g} to {session.range[1]:g}."
+    if steps:
+        yield f"Processing, in order: {'; '.join(step.describe() for step in steps)}."
+    if session.left_out:
+        numbers = ", ".join(str(index + 1) for index in sorted(session.left_out))
+        yield f"Spectra left out of the series, by number: {numbers}."

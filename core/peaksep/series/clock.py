@@ -1,0 +1,43 @@
+"""Progress in words, with the time left."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+
+from peaksep.progress import Progress
+
+_WINDOW = 20.0  # seconds over which the pace is taken, so the start-up is soon forgotten
+
+
+class Countdown:
+    def __init__(self, total: int, progress: Progress, verb: str = "Fitted") -> None:
+        self._total, self._progress, self._verb = total, progress, verb
+        self._done = 0
+        self._marks: deque[tuple[float, int]] = deque()
+        self._left = ""
+
+    def advance(self, timed: bool = True) -> None:
+        """One more is done. One that was only looked up says nothing of the pace."""
+        self._done += 1
+        now, marks = time.monotonic(), self._marks
+        if not timed:
+            marks.clear()
+        marks.append((now, self._done))
+        while len(marks) > 10 and now - marks[0][0] > _WINDOW:
+            marks.popleft()
+        then, before = marks[0]
+        if now - then > 0.3:
+            seconds = (self._total - self._done) * (now - then) / (self._done - before)
+            self._left = f", {duration(seconds)} left"
+
+    def report(self) -> None:
+        task = f"{self._verb} {self._done} of {self._total}{self._left}"
+        self._progress(self._done / max(self._total, 1), task)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60} min"

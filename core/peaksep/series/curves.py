@@ -1,0 +1,60 @@
+"""The curves of a fit, made again from its numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.peaks.problem import points_to_fit
+from peaksep.peaks.results import Fit, FittedPeak
+from peaksep.peaks.settings import Model
+from peaksep.peaks.shapes import SHAPES, peak_curves
+from peaksep.series.results import SeriesFit
+from peaksep.series.summary import Summary
+from peaksep.spectrum import Array, Spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    spectrum: Spectrum
+    model: Model
+    peaks: Sequence[FittedPeak]
+    background: Array
+
+    def components(self, x: Array | None = None) -> Array:
+        """One row a peak, standing on zero."""
+        shape = SHAPES[self.model]
+        rows = [
+            (peak.center, peak.height, peak.fwhm, *(peak.shape[e.name] for e in shape.extras))
+            for peak in self.peaks
+        ]
+        table = np.array(rows, dtype=float).reshape(len(rows), 3 + len(shape.extras))
+        return peak_curves(shape, table, self.spectrum.x if x is None else x)
+
+    @property
+    def total(self) -> Array:
+        total: Array = self.background + self.components().sum(axis=0)
+        return total
+
+
+def fit_curves(fit: Fit) -> Curves:
+    return Curves(fit.spectrum, fit.model, fit.peaks, fit.background)
+
+
+def series_curves(result: SeriesFit, row: int) -> Curves:
+    """The curves of `result.results[row]`."""
+    item = result.results[row]
+    if not isinstance(item, Summary):
+        raise PeaksepError(item.error)
+    spectrum = points_to_fit(result.spectrum(row), result.recipe.fit)
+    return Curves(spectrum, item.model, item.peaks, _background(item, spectrum.x))
+
+
+def _background(item: Summary, x: Array) -> Array:
+    values = [value for value, _ in item.background_parameters.values()]
+    if item.background == "exponential":
+        return values[0] * np.exp(-values[1] * x)
+    return np.asarray(np.polyval(values[::-1], x), dtype=float)

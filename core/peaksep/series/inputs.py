@@ -1,0 +1,110 @@
+"""The inputs of a series as tasks, and the finished tasks as a `SeriesFit`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from peaksep.errors import PeaksepError
+from peaksep.formats import ReadOptions, combine, read_file
+from peaksep.progress import Progress
+from peaksep.series.results import Origin
+from peaksep.series.summary import Failure, Summary
+from peaksep.spectrum import Series, Spectrum
+
+Input = Spectrum | Path | Failure
+"""A spectrum, a file that a worker will read, or a file that could not be read."""
+
+_FEW_FILES = 16
+_LARGE_FILE = 500_000  # bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Finished:
+    """What became of one input."""
+
+    results: tuple[Summary | Failure, ...]
+    heading: Series | None = None
+    """For a file: what it says of its spectra, with one point of each."""
+
+
+class Inputs:
+    """A few files, or large ones, may hold many spectra each: those are read here and dealt out."""
+
+    def __init__(
+        self, inputs: Series | Sequence[Path], read: ReadOptions, progress: Progress, keep: bool
+    ) -> None:
+        self.items: list[Input] = []
+        self._headings: dict[int, Series] = {}  # by the place of their first item
+        if isinstance(inputs, Series):
+            self._add(inputs)
+            return
+        for done, path in enumerate(map(Path, inputs)):
+            if keep or len(inputs) <= _FEW_FILES or _is_large(path):
+                progress(0.0, f"Reading {done + 1} of {len(inputs)}")
+                self._add(load(path, read))
+            else:
+                self.items.append(path)
+
+    def _add(self, loaded: Series | Failure) -> None:
+        if isinstance(loaded, Failure):
+            self.items.append(loaded)
+        elif len(loaded):
+            self._headings[len(self.items)] = loaded
+            self.items.extend(loaded)
+
+    def collect(
+        self, finished: Mapping[int, Finished]
+    ) -> tuple[list[Summary | Failure], list[Origin], int]:
+        """The results in input order, their origins, and how many there would be in all."""
+        results: list[Summary | Failure] = []
+        origins, place = [], 0
+        for index, item in enumerate(self.items):
+            done = finished.get(index, Finished(()))
+            data = item if isinstance(item, Spectrum) or done.heading else None
+            for member, result in enumerate(done.results):
+                results.append(result)
+                assert not isinstance(data, Failure)
+                origins.append(Origin(place + member, data, member))
+            place += max(len(done.results), 1)
+        return results, origins, place
+
+    def values(self, finished: Mapping[int, Finished]) -> tuple[list[float | None] | None, str]:
+        """The perturbation for each result, as the files tell it, and its name."""
+        headings = {index: done.heading for index, done in finished.items() if done.heading}
+        headings |= self._headings
+        if not headings:
+            return None, ""
+        whole = combine(headings[index] for index in sorted(headings))
+        if whole.values is None:
+            return None, ""
+        return list(self._deal(iter(whole.values), finished)), whole.value_name
+
+    def _deal(
+        self, values: Iterator[float], finished: Mapping[int, Finished]
+    ) -> Iterator[float | None]:
+        for index, item in enumerate(self.items):
+            done = finished.get(index, Finished(()))
+            own = [next(values)] if isinstance(item, Spectrum) else []
+            own += [next(values) for _ in done.heading or ()]
+            yield from (own or [None])[: len(done.results)]
+
+
+def _is_large(path: Path) -> bool:
+    try:
+        return path.stat().st_size > _LARGE_FILE
+    except (OSError, ValueError):
+        return False
+
+
+def load(path: Path, read: ReadOptions) -> Series | Failure:
+    try:
+        return read_file(path, read)
+    except PeaksepError as error:
+        return Failure(str(path), path.name, str(error))
+
+
+def heading(series: Series) -> Series:
+    points = (replace(s, x=s.x[:1].copy(), y=s.y[:1].copy(), unsmoothed=None) for s in series)
+    return replace(series, spectra=tuple(points))

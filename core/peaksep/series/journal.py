@@ -1,0 +1,80 @@
+"""Results on disk as they arrive, so that an interrupted run resumes.
+
+One line of JSON a spectrum, only ever appended. Its key is a digest of the release, the settings
+and the prepared points, so a result is reused only where fitting again would give the same.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+from collections import defaultdict
+from pathlib import Path
+from typing import BinaryIO
+
+from peaksep.errors import PeaksepError
+from peaksep.series.summary import Summary, decode, encode
+from peaksep.spectrum import Spectrum
+from peaksep.version import __version__
+
+JOURNAL = "resume.jsonl"
+
+
+def fingerprint(settings: str, spectrum: Spectrum) -> str:
+    words = (spectrum.name, spectrum.source, spectrum.x_unit, spectrum.y_unit, spectrum.warnings)
+    digest = hashlib.sha256(ascii((__version__, settings, words)).encode())
+    for values in (spectrum.x, spectrum.y, spectrum.unsmoothed):
+        digest.update(b"" if values is None else values.tobytes())
+    return digest.hexdigest()[:32]
+
+
+class Journal:
+    """Without a folder it remembers nothing."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._path = None if folder is None else folder / JOURNAL
+        self._file: BinaryIO | None = None
+        self._saved: dict[str, Summary] = {}
+        self._keys: dict[tuple[str, str | None], list[str]] = defaultdict(list)
+        if self._path is not None:
+            with contextlib.suppress(OSError), self._path.open("rb") as file:
+                for line in file:
+                    self._read(line)
+
+    def _read(self, line: bytes) -> None:
+        # A kill can cut a line short: that spectrum is simply fitted again.
+        with contextlib.suppress(AttributeError, KeyError, TypeError, ValueError):
+            entry = json.loads(line)
+            summary = self._saved[entry["key"]] = decode(entry["result"])
+            for name in (None, summary.name):
+                self._keys[summary.source, name].append(entry["key"])
+
+    def keys(self, source: str, name: str | None = None) -> tuple[str, ...]:
+        """The keys saved for a file, or for one spectrum of it."""
+        return tuple(self._keys.get((source, name), ()))
+
+    def saved(self, key: str) -> Summary:
+        return self._saved[key]
+
+    def add(self, key: str, summary: Summary) -> None:
+        if self._path is None:
+            return
+        line = json.dumps({"key": key, "result": summary}, default=encode, separators=(",", ":"))
+        try:
+            if self._file is None:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._file = self._path.open("ab")
+                self._file.write(b"\n" if self._file.tell() else b"")  # ends a cut line
+            self._file.write(line.encode() + b"\n")
+            self._file.flush()
+        except OSError as error:
+            raise PeaksepError(
+                f"{self._path}: cannot write it: {error.strerror or error}; "
+                "the same command goes on from the results saved so far"
+            ) from error
+
+    def close(self) -> None:
+        if self._file is not None:
+            with contextlib.suppress(OSError):  # `add` has reported it
+                self._file.close()
