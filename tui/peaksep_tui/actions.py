@@ -11,8 +11,9 @@ from peaksep_tui.panes import PANES
 class Action:
     """`Action("left h", "move(-1)", "Move the cursor left")` calls its owner's `action_move(-1)`.
 
-    That is a plain method, not a coroutine. Panes and widgets list theirs in `ACTIONS`. An action may raise `PeaksepError`: the message is
-    shown and nothing else happens. Textual's `check_action` can switch one off for a while.
+    That is a plain method, not a coroutine. Panes and widgets list theirs in `ACTIONS`. An action
+    may raise `PeaksepError`: the message is shown and nothing else happens. Textual's
+    `check_action` can switch one off for a while.
     """
 
     keys: str
@@ -28,7 +29,9 @@ class Action:
     @property
     def labels(self) -> list[str]:
         """The keys as they are shown."""
-        return [_LABELS.get(key, key if len(key) == 1 else key.title()) for key in self.keys.split()]
+        return [
+            _LABELS.get(key, key if len(key) == 1 else key.title()) for key in self.keys.split()
+        ]
 
 
 _LABELS = {
@@ -50,7 +53,9 @@ PANE_ACTIONS = tuple(
 # `saving.save` is `save(app)` in commands/saving.py.
 # The footer shows these in order, as far as it has room after the pane's own.
 GLOBAL_ACTIONS = (
-    Action("a", "analysis.auto", "Analyse automatically: find the peaks, fit, choose the model", "auto"),
+    Action(
+        "a", "analysis.auto", "Analyse automatically: find the peaks, fit, choose the model", "auto"
+    ),
     Action("f", "analysis.fit", "Fit the current peaks", "fit"),
     Action("x", "exporting.export", "Export tables, figures and a report", "export"),
     Action("s", "saving.save", "Save the session", "save"),

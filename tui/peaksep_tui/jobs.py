@@ -83,7 +83,7 @@ class Jobs:
         else:
             callback()
 
-    def stop(self) -> bool:
+    def stop(self, *, quietly: bool = False) -> bool:
         """Stop everything at once, even work that never looks up. False if there was none."""
         jobs, running = self.active, list(self._running.values())
         self._waiting.clear()
@@ -93,7 +93,7 @@ class Jobs:
             if not (job.keep_partial and job in jobs):
                 del self._running[job.name]
         for job in jobs:
-            if self._running.get(job.name) is not job:
+            if not quietly and self._running.get(job.name) is not job:
                 job.failed(Stopped())
         self._changed()
         return bool(jobs)
@@ -102,7 +102,8 @@ class Jobs:
         self._running[job.name] = job
         # Textual finds the app through context variables, which the callbacks must inherit.
         arguments = self._work, job, asyncio.get_running_loop()
-        threading.Thread(target=contextvars.copy_context().run, args=arguments, daemon=True).start()
+        run = contextvars.copy_context().run
+        threading.Thread(target=run, args=arguments, name=f"job {job.title}", daemon=True).start()
 
     def _work(self, job: Job, loop: asyncio.AbstractEventLoop) -> None:
         outcome: tuple[Callable[[Any], None], Any]

@@ -43,14 +43,14 @@ class Results:
         self._slots: dict[Memo[Any], _Slot] = {}
 
     def get(self, memo: Memo[T], session: Session, title: str, start: bool) -> Result[T]:
-        """What there is to show now. With `start`, what is missing is computed in the background."""
+        """What there is to show now. With `start`, a missing result is computed."""
         slot = self._slots.setdefault(memo, _Slot())
         try:
             key, value = memo.key(session), memo.peek(session)
         except PeaksepError as error:
             return Result(error=str(error))
         if value is None and slot.last and memo.key(slot.last[0]) == key:
-            value = slot.last[1]  # a stopped series, which the workspace does not keep
+            value = slot.last[1]  # the workspace has dropped it since
         if value is not None:
             slot.last = session, value
             return Result(value, running=slot.running == key)
@@ -93,7 +93,9 @@ class Results:
             elif not failed:
                 slot.failure = key, STOPPED if isinstance(error, Stopped) else log_crash(error)
 
-        job = Job(title, lambda progress: memo(session, progress=progress), done, fail, keep_partial)
+        job = Job(
+            title, lambda progress: memo(session, progress=progress), done, fail, keep_partial
+        )
         self._jobs.start(replace(job, name=memo))
 
     def retry(self) -> None:

@@ -38,7 +38,8 @@ class Document:
         self._past: deque[tuple[Session, str]] = deque(maxlen=UNDO_DEPTH)
         self._future: list[tuple[Session, str]] = []
         self._merge_until = 0.0
-        self.embed = False
+        self.embed = bool(session.sources) and all(source.embedded for source in session.sources)
+        self.example = ""
         self.export_folder: Path | None = None
         self.mark_saved(session if saved else Session(), path)
 
@@ -51,6 +52,16 @@ class Document:
     def session(self) -> Session:
         """What the screen shows: a change on trial if there is one."""
         return self._trial or self.committed
+
+    @property
+    def name(self) -> str:
+        """What to call files made from this work: after its session, its file or its folder."""
+        paths = [source.path for source in self.committed.sources[:2] if not source.derived]
+        if self.example and not self.path:
+            return self.example
+        if self.path or len(paths) == 1:
+            return (self.path or paths[0]).stem
+        return (paths and paths[0].absolute().parent.name) or "peaksep"
 
     @property
     def unsaved(self) -> bool:

@@ -30,9 +30,10 @@ def wrapped(text: str, width: int, look: Look, style: str = "") -> list[Text]:
     return list(Text(spelt, style).wrap(_CONSOLE, max(width, 1))) if text else []
 
 
-def key_hints(hints: Sequence[tuple[str, str]], look: Look) -> Text:
+def key_hints(hints: Sequence[tuple[str, str]], look: Look, gap: int = 2) -> Text:
     """Keys and their words on one line."""
-    return Text("  ").join(Text.assemble((key, look.accent), f" {word}") for key, word in hints)
+    parts = (Text.assemble((key, look.accent), f" {word}") for key, word in hints)
+    return Text(" " * gap).join(parts)
 
 
 class Dialog:

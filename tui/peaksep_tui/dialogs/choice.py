@@ -91,13 +91,17 @@ class Choice(Dialog, Generic[T]):
             return all(word in text.casefold() for word in typed.split())
 
         found = [option for option in self.options if has(f"{option.label} {option.detail}")]
-        return sorted(found, key=lambda o: (not o.label.casefold().startswith(typed), not has(o.label)))
+        return sorted(
+            found, key=lambda o: (not o.label.casefold().startswith(typed), not has(o.label))
+        )
 
     def body(self, width: int, height: int, look: Look) -> list[Text]:
         head = wrapped(self.hint, width, look)[:4]
         if self.line.text:
             head.append(self.line.draw(width, look))
-        room = max(min(height - len(head), max(height // 2, 8)), 1)
+        room = max(
+            min(height - len(head), max(height // 4, 5) if self.preview else max(height // 2, 8)), 1
+        )
         rows = option_rows(self.matches, self.at, width, room, look)
         return [*head, *(rows or [Text("  Nothing matches.", look.muted)])]
 
@@ -109,7 +113,7 @@ class Choice(Dialog, Generic[T]):
 class Confirm(Dialog):
     """A question answered by one letter: `answers` are (key, word, what to do). Esc cancels.
 
-    Enter is no answer, so that a doubled Enter never overwrites or discards anything.
+    Enter is no answer unless `enter` names one: a doubled Enter must not overwrite anything.
     """
 
     def __init__(
@@ -117,14 +121,15 @@ class Confirm(Dialog):
         title: str,
         question: str,
         *answers: tuple[str, str, Callable[[], object]],
+        enter: str = "",
         cancel: Callable[[], None] | None = None,
     ) -> None:
         super().__init__(title, cancel)
-        self.question, self.answers = question, answers
+        self.question, self.answers, self.enter = question, answers, enter
 
     def press(self, key: str) -> None:
         for letter, _, accept in self.answers:
-            if key.lower() == letter:
+            if letter == (self.enter if key == "enter" else key.lower()):
                 self.attempt(accept)
 
     def body(self, width: int, height: int, look: Look) -> list[Text]:

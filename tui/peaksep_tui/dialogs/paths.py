@@ -27,15 +27,16 @@ def shown(path: Path) -> str:
     return str("~" / whole.relative_to(home) if whole.is_relative_to(home) else whole)
 
 
-def completed(text: str) -> str:
+def completed(text: str, base: Path = Path()) -> str:
     """`text` with as much added as all the files that begin so have in common."""
     folder, start = os.path.split(text)
     try:
-        names = [p.name for p in typed_path(folder).iterdir() if p.name.startswith(start)]
+        names = [p.name for p in (base / typed_path(folder)).iterdir() if p.name.startswith(start)]
     except (OSError, ValueError):
         return text
-    text += os.path.commonprefix(names)[len(start) :]
-    return text + os.sep if len(names) == 1 and os.path.isdir(typed_path(text)) else text
+    text += os.path.commonprefix(names)[len(start) :]  # noqa: RUF071
+    is_folder = len(names) == 1 and os.path.isdir(base / typed_path(text))  # noqa: PTH112
+    return text + os.sep * (is_folder and not text.endswith(os.sep))
 
 
 class PathPrompt(Prompt):

@@ -121,7 +121,7 @@ class Pane(Vertical):
 
     @property
     def workspace(self) -> Workspace:
-        """Pass its members to `need`, `result` and `compute`. Calling one here stalls the screen."""
+        """Pass its members to `need`, `result` and `compute`. Calling one stalls the screen."""
         return self.shell.workspace
 
     @property
@@ -148,10 +148,10 @@ class Pane(Vertical):
     def result(self, memo: Memo[T], title: str = "Computing", *, start: bool = True) -> Result[T]:
         """What there is of a workspace result, or of a `Memo` of the pane's own, without waiting.
 
-        With `start`, a missing one is computed in the background and `show` is called again. Without
-        it, only `compute` does that, and the status line marks an old result as out of date.
+        With `start`, a missing one is computed in the background and `show` is called again.
+        Without it only `compute` does that, and the status line marks an old result out of date.
         """
-        if not self.session.count:
+        if not self.workspace.spectra(self.session):
             return Result(error=NO_DATA)
         result = self.shell.results.get(memo, self.session, title, start)
         self.stale |= result.stale and not result.running

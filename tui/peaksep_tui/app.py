@@ -1,0 +1,212 @@
+"""The app: wiring only. What the keys do is in `commands` and in the panes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import ClassVar
+
+from textual import events
+from textual.app import App, ComposeResult
+from textual.containers import Container
+from textual.filter import LineFilter
+from textual.timer import Timer
+from textual.widget import AwaitMount
+
+from peaksep.errors import PeaksepError
+from peaksep.progress import Stopped
+from peaksep.session.workspace import Workspace
+from peaksep_tui import preferences, status
+from peaksep_tui.autosave import Autosave
+from peaksep_tui.commands import opening
+from peaksep_tui.crashes import log_crash
+from peaksep_tui.dialogs.base import Dialog, DialogView
+from peaksep_tui.filters import FitToTerminal
+from peaksep_tui.frame import Footer, SizeNotice, StatusLine, TabBar
+from peaksep_tui.jobs import Jobs
+from peaksep_tui.keyboard import Keyboard, key_name
+from peaksep_tui.panes import PANES
+from peaksep_tui.panes.base import NO_DATA, Pane
+from peaksep_tui.results import Results
+from peaksep_tui.state import Document
+from peaksep_tui.terminal import Look
+
+PROGRESS_SECONDS = 0.2
+"""Work that ends sooner shows no progress; longer work reports this often."""
+
+
+class PeaksepApp(App[None]):
+    TITLE = "peaksep"
+    ENABLE_COMMAND_PALETTE = False
+    AUTO_FOCUS = None
+    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "-narrow"), (120, "-wide")]
+    VERTICAL_BREAKPOINTS: ClassVar = [(0, "-short"), (36, "-tall")]
+    CSS = "Screen { layers: default cover status notice dialog; overflow: hidden; }"
+
+    def __init__(self, start: opening.Start | None = None, look: Look | None = None) -> None:
+        super().__init__(ansi_color=True)
+        self.animation_level = "none"
+        self._start = start or opening.Start()
+        self._panes: dict[int, Pane] = {}
+        self._mounting: AwaitMount | None = None
+        self._dirty = self._frame_due = False
+        self._ticker: Timer | None = None
+        self.current = 1
+        """The number of the pane in view."""
+        self.crashes: list[Exception] = []
+        self.workspace = Workspace()
+        self.jobs = Jobs(self.request_frame, self.report)
+        self.results = Results(self.jobs, self.invalidate)
+        self.document = Document(self.invalidate)
+        self.autosave = Autosave(self.document, self.report)
+        self.keyboard = Keyboard(self)
+        self.dialogs, self.status = DialogView(), StatusLine()
+        self._tabs, self._footer, self._notice = TabBar(), Footer(), SizeNotice()
+        self._stage = Container()
+        self.set_look(look or preferences.preferred_look())
+
+    def compose(self) -> ComposeResult:
+        yield from (self._tabs, self._stage, self._footer, self.status, self._notice, self.dialogs)
+
+    async def on_mount(self) -> None:
+        self.show_pane(1)
+        with self.guarded():
+            opening.start(self, self._start)
+        await self.draw()
+
+    # Input
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key):
+            await self.keyboard.press(key_name(event))
+        elif isinstance(event, events.Paste):
+            with self.guarded():
+                if self.dialogs.top is None:  # a file dragged into the terminal
+                    opening.browse(self)
+                self.dialogs.stack[-1].paste(event.text)
+            self.request_frame()
+        else:
+            await super().on_event(event)
+
+    def on_resize(self) -> None:
+        self.invalidate()
+
+    def leave(self) -> None:
+        """Quit. The user has been asked about unsaved work."""
+        self.autosave.given_up = True
+        self.exit()
+
+    def interrupt(self) -> None:
+        """Quit on a signal, and keep unsaved work for the next start."""
+        if self._loop is None:
+            raise SystemExit(1)
+        self._loop.call_soon_threadsafe(self.exit)
+
+    # Panes and drawing
+
+    @property
+    def pane(self) -> Pane:
+        return self._panes[self.current]
+
+    def show_pane(self, number: int) -> None:
+        if number not in self._panes:
+            self._panes[number] = PANES[number - 1].load()()
+            self._mounting = self._stage.mount(self._panes[number])
+        if number != self.current:
+            self.screen.set_focus(None)
+        self.current = number
+        for other, pane in self._panes.items():
+            pane.display = other == number
+        self.results.retry()
+        self.invalidate()
+
+    def set_look(self, look: Look) -> None:
+        self.look, self._filter = look, FitToTerminal(look)
+        self.theme = "ansi-dark" if look.dark else "ansi-light"
+        self.invalidate()
+
+    def get_line_filters(self) -> list[LineFilter]:
+        return [self._filter]
+
+    def invalidate(self) -> None:
+        """The pane no longer shows the session and its results."""
+        self._dirty = True
+        self.request_frame()
+
+    def request_frame(self) -> None:
+        """Draw once the keys that are waiting have been handled."""
+        if self._panes and not self._frame_due:
+            self._frame_due = True
+            self.call_later(self._frame)
+
+    async def _frame(self) -> None:
+        await self.keyboard.release()
+        self._frame_due = False
+        await self.draw()
+
+    async def update_pane(self) -> None:
+        if self._mounting is not None:
+            mounting, self._mounting = self._mounting, None
+            await mounting
+        if not self.dialogs.top:
+            self.document.try_out(None)
+        if self._dirty:
+            self._dirty = False
+            self.pane.update_view()
+            if self.focused is None:
+                self.pane.focus_next()
+            self.autosave.touch()
+
+    async def draw(self) -> None:
+        with self.guarded(quietly=True):
+            await self.update_pane()
+            slow = [job for job in self.jobs.active if job.age > PROGRESS_SECONDS * 0.9]
+            self.status.show(*status.describe(self), slow[0] if slow else None, self.look)
+            self._tabs.show(self.current, self.look)
+            self._footer.show((action for _, action in self.keyboard.reachable()), self.look)
+            self._notice.show()
+            self.dialogs.show(self.look)
+        if self.jobs.active and self._ticker is None:
+            self._ticker = self.set_timer(PROGRESS_SECONDS, self._tick)
+
+    def _tick(self) -> None:
+        self._ticker = None
+        self.request_frame()
+
+    # Talking to the user
+
+    def ask(self, dialog: Dialog) -> None:
+        self.dialogs.stack.append(dialog)
+        self.request_frame()
+
+    def say(self, message: str, *, warning: bool = False) -> None:
+        self.status.say(message, warning)
+        self.request_frame()
+
+    def require_data(self) -> None:
+        if not self.document.session.count:
+            raise PeaksepError(NO_DATA)
+
+    def report(self, error: Exception) -> None:
+        """Tell the user why something did not happen."""
+        if isinstance(error, Stopped):
+            self.say("Stopped.")
+        elif isinstance(error, PeaksepError):
+            self.say(str(error), warning=True)
+        else:
+            self.say(self.record_crash(error), warning=True)
+
+    def record_crash(self, error: Exception) -> str:
+        self.crashes.append(error)
+        return log_crash(error)
+
+    @contextmanager
+    def guarded(self, *, quietly: bool = False) -> Iterator[None]:
+        """Whatever goes wrong inside, the app stays open. `quietly` asks for no new frame."""
+        try:
+            yield
+        except Exception as error:
+            if quietly:
+                self.status.say(self.record_crash(error), warning=True)
+            else:
+                self.report(error)

@@ -1,0 +1,53 @@
+"""Fitting from any pane."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from peaksep.errors import PeaksepError
+from peaksep.peaks.results import Separation
+from peaksep_tui.panes import PANES, pane_number
+
+if TYPE_CHECKING:
+    from peaksep_tui.app import PeaksepApp
+
+SHOWS_THE_FIT = ("fit", "compare", "limits")
+
+
+def fit(app: PeaksepApp, *, stay: bool = False) -> None:
+    """Fit the session's peaks with its settings. Without peaks that is the automatic analysis."""
+    app.require_data()
+    session = app.document.session
+    if not any(peak.enabled for peak in session.peaks):
+        auto(app, stay=stay)
+        return
+    if not stay:
+        _show_fit(app)
+    app.results.compute(app.workspace.separation, session, "Fitting", failed=app.report)
+
+
+def auto(app: PeaksepApp, *, stay: bool = False) -> None:
+    """Keep the user's peaks, find the rest, and store what was found as one step to undo."""
+    app.require_data()
+    before = app.document.session
+    if not stay:
+        _show_fit(app)
+
+    def found(separation: Separation) -> None:
+        now, key = app.document.committed, app.workspace.separation.key
+        if key(now) != key(before):
+            raise PeaksepError("The settings changed during the search. Press a to search again.")
+        app.document.change(app.workspace.adopt(now, separation), "automatic analysis")
+
+    search = replace(before, search=True)
+    app.results.compute(app.workspace.separation, search, "Finding peaks", found, app.report)
+
+
+def _show_fit(app: PeaksepApp) -> None:
+    if PANES[app.current - 1].module not in SHOWS_THE_FIT:
+        app.show_pane(pane_number("fit"))
+
+
+def stop(app: PeaksepApp) -> None:
+    app.jobs.stop()

@@ -1,0 +1,37 @@
+"""Undo, redo, notes, and moving through the spectra."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from peaksep_tui.dialogs.notes import Notes
+
+if TYPE_CHECKING:
+    from peaksep_tui.app import PeaksepApp
+
+
+def undo(app: PeaksepApp) -> None:
+    what = app.document.undo()
+    app.say(f"Undone: {what}. U does it again." if what else "Nothing to undo.")
+
+
+def redo(app: PeaksepApp) -> None:
+    what = app.document.redo()
+    app.say(f"Redone: {what}." if what else "Nothing to redo.")
+
+
+def notes(app: PeaksepApp) -> None:
+    def keep(text: str) -> None:
+        app.document.change(replace(app.document.committed, notes=text), "notes", merge=True)
+
+    app.ask(Notes(app.document.session.notes, keep))
+
+
+def spectrum(app: PeaksepApp, step: int) -> None:
+    app.require_data()
+    session = app.document.session
+    if 0 <= session.current + step < session.count:
+        app.document.view(session.current + step)
+    elif session.count == 1:
+        app.say("Only one spectrum is open. Press o to add more.")

@@ -1,0 +1,199 @@
+"""Opening files, sessions, examples and recovered work."""
+
+from __future__ import annotations
+
+import os
+import re
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from peaksep.errors import PeaksepError
+from peaksep.progress import Progress
+from peaksep.session import examples
+from peaksep.session.document import Session
+from peaksep.session.sources import Source
+from peaksep_tui import preferences
+from peaksep_tui.autosave import Recovery
+from peaksep_tui.commands import analysis, reading, saving
+from peaksep_tui.dialogs.choice import Choice, Confirm, Option
+from peaksep_tui.dialogs.paths import shown
+from peaksep_tui.jobs import Job
+from peaksep_tui.panes import pane_number
+
+if TYPE_CHECKING:
+    from peaksep_tui.app import PeaksepApp
+
+Offer = Option[Callable[[], None]]
+
+
+@dataclass(frozen=True)
+class Start:
+    """What the command line asked for."""
+
+    paths: Sequence[Path] = ()
+    example: Path | None = None
+
+
+def start(app: PeaksepApp, request: Start) -> None:
+    def proceed() -> None:
+        if request.example:
+            open_example(app, request.example)
+        elif request.paths:
+            open_paths(app, request.paths)
+        elif len(others) > len(lost):
+            app.say("Another peaksep is running with unsaved work. It is in the list below.")
+
+    def discard() -> None:
+        lost[0].discard()
+        start(app, request)
+
+    others = app.autosave.others()
+    lost = [recovery for recovery in others if not recovery.live]
+    if not lost:
+        proceed()
+        return
+    question = f"peaksep ended with unsaved work on {lost[0].name}, from {_when(lost[0])}."
+    recover = ("y", "recover it", lambda: _recover(app, lost[0]))
+    answers = recover, ("n", "not now", proceed), ("d", "delete it", discard)
+    app.ask(Confirm("Recover unsaved work?", question, *answers, cancel=proceed, enter="y"))
+
+
+def _when(recovery: Recovery) -> str:
+    return time.strftime("%Y-%m-%d %H:%M", time.localtime(recovery.time))
+
+
+def offers(app: PeaksepApp) -> list[Offer]:
+    """Unsaved work, recent sessions and the examples."""
+
+    def offer(label: str, detail: str, opener: Callable[..., None], what: object) -> Offer:
+        return Option(lambda: saving.settle(app, lambda: opener(app, what)), label, detail)
+
+    found = []
+    for recovery in app.autosave.others():
+        state = "unsaved, still open elsewhere" if recovery.live else "unsaved work"
+        found.append(offer(recovery.name, f"{state}: {_when(recovery)}", _recover, recovery))
+    for path in filter(os.path.isfile, preferences.recent_sessions()):
+        found.append(offer(path.stem, f"recent: {shown(path)}", open_session, path))
+    for path in sorted(examples.examples_folder().glob("*.toml")):
+        found.append(offer(path.stem, f"example: {_summary(path)}", open_example, path))
+    return found
+
+
+def _summary(path: Path) -> str:
+    """The start of a session's notes, without parsing the data after them."""
+    match = re.search(r'(?m)^notes = "+\s*(.*?)(\. |\.?\\n|\.?"*$)', path.read_text("utf-8"))
+    return match[1] if match else "simulated"
+
+
+def welcome(app: PeaksepApp) -> None:
+    app.ask(Choice("Recent sessions and examples", offers(app), lambda opener: opener()))
+
+
+def browse(
+    app: PeaksepApp, title: str = "Open", accept: Callable[[list[Path]], object] | None = None
+) -> None:
+    """Show the file browser, in the folder of the latest file."""
+    from peaksep_tui.dialogs.browser import Browser
+
+    files = [source.path for source in app.document.session.sources if not source.embedded]
+    elsewhere = not files or app.document.example or not os.path.isdir(files[-1].parent)  # noqa: PTH112
+    folder = Path() if elsewhere else files[-1].parent
+    app.ask(Browser(title, folder, accept or (lambda paths: open_paths(app, paths)), app.jobs))
+
+
+def open_paths(app: PeaksepApp, paths: Sequence[Path]) -> None:
+    sessions = [path for path in paths if path.suffix.lower() == ".toml"]
+    if sessions and len(paths) > 1:
+        raise PeaksepError(f"{shown(sessions[0])} is a session: open it by itself.")
+    if sessions:
+        saving.settle(app, lambda: open_session(app, sessions[0]))
+    else:
+        reading.read(app, paths, lambda sources: _receive(app, sources))
+
+
+def _receive(app: PeaksepApp, sources: list[Source]) -> None:
+    document = app.document
+
+    def begin() -> None:
+        _begin(app, Session().with_sources(sources))
+
+    def change(session: Session, what: str) -> None:
+        document.change(session, what)
+        app.show_pane(pane_number("load"))
+
+    if not document.unsaved and not document.committed.sources:
+        begin()
+        return
+    now, fresh = document.committed, lambda: saving.settle(app, begin)
+    options: list[Offer] = [
+        Option(
+            lambda: change(now.with_sources(sources), "add files"), "Add", "to the open spectra"
+        ),
+        Option(
+            lambda: change(now.applied_to(sources), "replace files"),
+            "Replace",
+            "the open spectra; keep the range, the steps and the peaks",
+        ),
+        Option(fresh, "New", "start a new session"),
+    ]
+    what = sources[0].path.name if len(sources) == 1 else f"{len(sources)} files"
+    app.ask(Choice(f"Open {what}", options, lambda then: then()))
+
+
+def open_session(app: PeaksepApp, path: Path) -> None:
+    def begin(session: Session) -> None:
+        _begin(app, session, path)
+        preferences.add_recent(path)
+
+    _load(app, path, begin)
+
+
+def open_example(app: PeaksepApp, path: Path) -> None:
+    """It has no file to be saved to, so the installed copy is never overwritten."""
+
+    def begin(session: Session) -> None:
+        _begin(app, session)
+        app.document.example = path.stem
+
+    _load(app, path, begin)
+
+
+def _recover(app: PeaksepApp, recovery: Recovery) -> None:
+    def begin(session: Session) -> None:
+        _begin(app, session, Path(recovery.path) if recovery.path else None, saved=False)
+        app.document.on_disk, app.document.embed = recovery.on_disk, recovery.embed
+        app.say(f"Recovered the work on {recovery.name}. Press s to save it.")
+        if not any(source.error for source in session.sources):
+            app.autosave.flush()  # only then is the old copy spare
+            recovery.discard()
+
+    _load(app, recovery.file, begin)
+
+
+def _load(app: PeaksepApp, path: Path, then: Callable[[Session], None]) -> None:
+    from peaksep.session.storage import load_session
+
+    def work(progress: Progress) -> Session:
+        return load_session(path, progress=progress)
+
+    app.jobs.start(Job("Opening", work, then, app.report, holds_keys=True))
+
+
+def _begin(app: PeaksepApp, session: Session, path: Path | None = None, saved: bool = True) -> None:
+    """Put `session` in place of the open one, and show what it is about."""
+    app.jobs.stop(quietly=True)
+    app.results.clear()
+    app.document.open(session, path, saved=saved)
+    if not session.count:
+        app.show_pane(pane_number("load"))
+    elif session.species or session.correlation:
+        app.show_pane(pane_number("species" if session.species else "correlation"))
+    elif any(peak.enabled for peak in session.peaks):
+        analysis.fit(app)
+    else:
+        app.show_pane(pane_number("load"))
+    if session.notices:
+        app.say("\n".join(session.notices), warning=True)

@@ -1,0 +1,103 @@
+"""Saving, and never leaving unsaved work without asking."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from peaksep.errors import PeaksepError
+from peaksep.progress import Progress
+from peaksep_tui import preferences
+from peaksep_tui.dialogs.choice import Confirm
+from peaksep_tui.dialogs.paths import PathPrompt, shown
+from peaksep_tui.jobs import Job
+from peaksep_tui.state import fingerprint
+
+if TYPE_CHECKING:
+    from peaksep_tui.app import PeaksepApp
+
+Then = Callable[[], object] | None
+
+
+def save(app: PeaksepApp, then: Then = None) -> None:
+    document = app.document
+    if document.path is None:
+        save_as(app, then)
+    else:
+        _check(app, document.path, document.embed, then)
+
+
+def save_embedded(app: PeaksepApp) -> None:
+    save_as(app, embed=True)
+
+
+def save_as(app: PeaksepApp, then: Then = None, embed: bool = False) -> None:
+    document = app.document
+    if not document.committed.sources and not document.unsaved:
+        raise PeaksepError("There is nothing to save yet. Press o to open a file.")
+    embed = embed or document.embed or bool(document.example)
+
+    def accept(path: Path) -> None:
+        if not path.name or os.path.isdir(path):  # noqa: PTH112
+            raise PeaksepError(f"{shown(path)} is a folder: add a file name.")
+        if not os.path.isdir(path.parent):  # noqa: PTH112
+            raise PeaksepError(f"There is no folder {shown(path.parent)}.")
+        # With this suffix a session is never written over a data file.
+        named = path if path.suffix.lower() == ".toml" else path.with_name(f"{path.name}.toml")
+        _check(app, named, embed, then)
+
+    hint = "The data is saved inside it." if embed else "It refers to the data files."
+    default = document.path or Path(f"{document.name}.toml")
+    app.ask(PathPrompt("Save the session as", accept, default, hint))
+
+
+def _check(app: PeaksepApp, path: Path, embed: bool, then: Then) -> None:
+    """Write `path`, unless that would replace something that this session has not seen."""
+    document = app.document
+    ours = document.path is not None and os.path.realpath(path) == os.path.realpath(document.path)
+    if not os.path.lexists(path) or (ours and fingerprint(path) == document.on_disk):
+        _write(app, path, embed, then)
+        return
+    cause = "has changed on disk since it was opened or saved" if ours else "already exists"
+    overwrite = ("y", "overwrite", lambda: _write(app, path, embed, then))
+    rename = ("n", "other name", lambda: save_as(app, then, embed))
+    app.ask(Confirm("Overwrite?", f"{shown(path)} {cause}.", overwrite, rename))
+
+
+def _write(app: PeaksepApp, path: Path, embed: bool, then: Then) -> None:
+    document, session = app.document, app.document.committed
+
+    def work(progress: Progress) -> None:
+        from peaksep.session.storage import save_session
+
+        save_session(session, path, embed, app.workspace)
+
+    def done(_: None) -> None:
+        document.saving, document.embed = False, embed
+        document.mark_saved(session, path)
+        preferences.add_recent(path)
+        app.say(f"Saved {shown(path)}{' with its data' * embed}.")
+        if then and not document.unsaved:
+            then()
+
+    def failed(error: Exception) -> None:
+        document.saving = False
+        app.report(error)
+
+    document.saving = True
+    app.jobs.start(Job("Saving", work, done, failed, keep_partial=True, holds_keys=True))
+
+
+def settle(app: PeaksepApp, then: Callable[[], object], verb: str = "go on") -> None:
+    """Call `then`, which leaves the session, once the user has saved or given up its changes."""
+    if not app.document.unsaved:
+        then()
+        return
+    answers = ("y", f"save and {verb}", lambda: save(app, then)), ("n", f"{verb} unsaved", then)
+    app.ask(Confirm("Save your work first?", f"{app.document.name} has unsaved changes.", *answers))
+
+
+def leave(app: PeaksepApp) -> None:
+    settle(app, app.leave, "quit")

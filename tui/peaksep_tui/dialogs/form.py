@@ -1,0 +1,88 @@
+"""Asking for several settings at once."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Sequence
+
+from rich.text import Text
+
+from peaksep.errors import PeaksepError
+from peaksep.processing.step import StepField
+from peaksep_tui.dialogs.base import Dialog, printable, wrapped
+from peaksep_tui.dialogs.prompt import Line, number
+from peaksep_tui.terminal import Look
+
+_ROUND_VALUES = (1, 1.5, 2, 3, 5, 7)
+
+
+def nudged(text: str, direction: int) -> str:
+    """The next round number above or below `text`; small whole numbers go in steps of one."""
+    value = number(text)
+    if text.strip().isdigit() and value + direction / 2 < 10:
+        return f"{value + direction:g}"
+    power = math.floor(math.log10(abs(value) or 1))
+    ladder = [float(f"{r}e{p}") for p in range(power - 1, power + 2) for r in _ROUND_VALUES]
+    ladder = sorted(math.copysign(rung, value) for rung in ladder)[::direction]
+    return f"{next((r for r in ladder if (r - value) * direction > 0), value):g}"
+
+
+class Form(Dialog):
+    """`accept` and `preview` get each field's text by name, and work as a `Prompt`'s do."""
+
+    def __init__(
+        self,
+        title: str,
+        fields: Sequence[StepField],
+        accept: Callable[[dict[str, str]], object],
+        preview: Callable[[dict[str, str]], object] | None = None,
+    ) -> None:
+        super().__init__(title)
+        self.fields, self.accept, self.preview = fields, accept, preview
+        self.lines = [Line(field.text) for field in fields]
+        self.at = 0
+
+    @property
+    def texts(self) -> dict[str, str]:
+        return {f.name: line.text.strip() for f, line in zip(self.fields, self.lines, strict=True)}
+
+    def press(self, key: str) -> None:
+        if key == "enter":
+            self.attempt(lambda: self.accept(self.texts))
+            return
+        with contextlib.suppress(PeaksepError):
+            if key in ("tab", "shift+tab"):
+                self.at = (self.at + (1 if key == "tab" else -1)) % len(self.fields)
+            elif key in ("up", "down"):
+                self.lines[self.at] = Line(self._stepped(1 if key == "up" else -1))
+            else:
+                self.lines[self.at].press(key)
+            if self.preview:
+                self.preview(self.texts)
+
+    def _stepped(self, direction: int) -> str:
+        choices, text = self.fields[self.at].choices, self.lines[self.at].text
+        if not choices:
+            return nudged(text if text not in ("", "auto") else "0", direction)
+        return choices[(choices.index(text) - direction) % len(choices) if text in choices else 0]
+
+    def paste(self, text: str) -> None:
+        self.lines[self.at].insert(printable(text.strip()))
+        self.press("")
+
+    def body(self, width: int, height: int, look: Look) -> list[Text]:
+        column = max(len(field.name) for field in self.fields) + 1
+        rows = []
+        for at, (field, line) in enumerate(zip(self.fields, self.lines, strict=True)):
+            value = (
+                line.draw(width - column, look) if at == self.at else f"  {printable(line.text)}"
+            )
+            rows.append(Text.assemble(field.name.replace("_", " ").ljust(column), value))
+        field = self.fields[self.at]
+        hint = f"{field.help} ({', '.join(field.choices)})" if field.choices else field.help
+        return [*rows, *wrapped(hint, width, look, look.muted)[:2]][:height]
+
+    def hints(self) -> list[tuple[str, str]]:
+        several = [("Tab", "next setting")] if len(self.fields) > 1 else []
+        return [("↑↓", "adjust"), *several, *super().hints()]

@@ -1,0 +1,59 @@
+"""A look at a file before it is opened."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from rich.text import Text
+
+from peaksep.errors import PeaksepError
+from peaksep.formats import AmbiguousFile, read_file
+from peaksep.processing.units import runs_backwards, unit_label
+from peaksep.spectrum import Series
+from peaksep_tui.dialogs.base import wrapped
+from peaksep_tui.drawing.marks import Chart, Figure, Line
+from peaksep_tui.drawing.text import as_text
+from peaksep_tui.jobs import Job, Jobs
+from peaksep_tui.terminal import Look
+
+LARGEST_BYTES = 20_000_000
+CURVES = 4
+
+
+class Preview:
+    """Reads off the UI thread, so that the list never waits for a file."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs = jobs
+        self._path: Path | None = None
+        self._content: Series | str = ""
+
+    def lines(self, path: Path, width: int, height: int, look: Look) -> list[Text]:
+        if path != self._path:
+            self._path, self._content = path, ""
+            self._jobs.start(Job("Previewing", lambda _: _read(path), self._keep, self._keep))
+        if isinstance(self._content, str):
+            return wrapped(self._content, width, look, look.muted)
+        first, count = self._content[0], len(self._content)
+        facts = f"{count} spectra of " * (count > 1) + f"{len(first)} points"
+        spectra = self._content.spectra[:: -(-count // CURVES)]
+        lines = [Line(s.x, s.y, ink=i if count > 1 else "plain") for i, s in enumerate(spectra)]
+        chart = Chart(lines, f"{first.y_unit}, {facts}".lstrip(", "))
+        figure = Figure([chart], unit_label(first.x_unit), runs_backwards(first))
+        return list(as_text(figure, look, max(width, 1), min(height, 28)).split())
+
+    def _keep(self, content: Series | str | Exception) -> None:
+        self._content = content if isinstance(content, Series) else str(content)
+
+
+def _read(path: Path) -> Series | str:
+    if path.suffix.lower() == ".toml":
+        return "A saved session."
+    if path.is_file() and path.stat().st_size > LARGEST_BYTES:
+        return f"{path.stat().st_size / 1e6:.0f} MB: too large for a preview. Enter opens it."
+    try:
+        return read_file(path)
+    except AmbiguousFile:
+        return "It can be read in more than one way. Enter asks you which."
+    except PeaksepError as error:
+        return str(error).replace(str(path), path.name)

@@ -1,0 +1,42 @@
+"""The last step before the screen: whatever a widget drew becomes what the terminal can show."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.style import Style
+from textual.color import Color
+from textual.filter import LineFilter
+
+from peaksep_tui.terminal import Look, ascii_cell
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+class FitToTerminal(LineFilter):
+    """Keeps every cell in its place. Control characters in users' text never get through."""
+
+    def __init__(self, look: Look) -> None:
+        super().__init__()
+        self.ascii, self.plain = look.glyphs == "ascii", not look.colors
+
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [
+            Segment(self._text(text), _colorless(style) if self.plain and style else style, control)
+            for text, style, control in segments
+        ]
+
+    def _text(self, text: str) -> str:
+        text = _CONTROL.sub(lambda match: "?" * cell_len(match[0]), text)
+        if not self.ascii or text.isascii():
+            return text
+        plain = "".join(c if c.isascii() else ascii_cell(c) * cell_len(c) for c in text)
+        return plain.ljust(width := cell_len(text))[:width]
+
+
+@lru_cache(256)
+def _colorless(style: Style) -> Style:
+    return style.without_color

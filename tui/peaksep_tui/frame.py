@@ -1,0 +1,155 @@
+"""What surrounds the pane: tabs, status line, footer, and the notice of a small window."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from rich.cells import cell_len
+from rich.text import Text
+from textual.widget import Widget
+
+from peaksep_tui.actions import GLOBAL_ACTIONS, Action
+from peaksep_tui.dialogs.base import key_hints, printable, wrapped
+from peaksep_tui.jobs import Job
+from peaksep_tui.panes import PANES
+from peaksep_tui.terminal import Look
+
+MINIMUM_SIZE = (80, 24)
+MESSAGE_LINES = 5
+
+
+class Lines(Widget):
+    """Text that is sent to the terminal only when it has changed."""
+
+    DEFAULT_CSS = "Lines { height: 1; padding: 0 1; text-wrap: nowrap; background: ansi_default; }"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: Sequence[Text] = ()
+
+    def put(self, *lines: Text) -> None:
+        if lines != self.lines:
+            self.lines = lines
+            self.refresh()
+
+    def render(self) -> Text:
+        return Text("\n").join(self.lines)
+
+
+class TabBar(Lines):
+    DEFAULT_CSS = "TabBar { padding: 0; margin-bottom: 1; }"
+
+    def show(self, current: int, look: Look) -> None:
+        tabs = [
+            Text(f"[{number} {pane.title}]", f"bold reverse {look.accent}")
+            if number == current
+            else Text.assemble(" ", (str(number), look.accent), f" {pane.title} ")
+            for number, pane in enumerate(PANES, 1)
+        ]
+        if sum(map(len, tabs)) > self.app.size.width:  # at 80 columns two spaces must go
+            first = 2 if current == 1 else 0
+            last = -3 if current == len(tabs) else -1
+            tabs[last] = tabs[last][:-1]
+            tabs[first] = tabs[first][1:]
+        self.put(Text().join(tabs))
+
+
+class StatusLine(Lines):
+    """What is open and how it stands. A message takes its place until the next key."""
+
+    DEFAULT_CSS = "StatusLine { layer: status; position: absolute; offset: 0 1; width: 100%; }"
+
+    message = ""
+    warning = False
+
+    def say(self, message: str, warning: bool) -> None:
+        """Add to what has been said since the last key."""
+        if message not in self.message:
+            self.message = f"{self.message}\n{message}" if self.warning else message
+            self.warning |= warning
+
+    def hush(self) -> None:
+        self.message, self.warning = "", False
+
+    def show(
+        self, name: str, facts: Sequence[str], flags: Text, job: Job | None, look: Look
+    ) -> None:
+        width = self.app.size.width - 2
+        if job:
+            lines = [_spread(_progress(job, look), key_hints([("Esc", "stop")], look), width)]
+        elif self.message:
+            text, style = (
+                (f"! {self.message}", look.warning) if self.warning else (self.message, "")
+            )
+            lines = wrapped(text, width, look, style or look.good)[:MESSAGE_LINES]
+        else:
+            rest = look.spell("".join(f" · {fact}" for fact in facts if fact))
+            title = Text(printable(name))
+            title.truncate(max(width - len(flags) - cell_len(rest) - 2, 16), overflow="ellipsis")
+            lines = [_spread(title.append(printable(rest), look.muted), flags, width)]
+        self.styles.height = max(len(lines), 1)
+        self.put(*lines)
+
+
+def _spread(left: Text, right: Text, width: int) -> Text:
+    left.truncate(max(width - right.cell_len - 1, 1), overflow="ellipsis", pad=True)
+    return Text.assemble(left, " ", right)
+
+
+def _progress(job: Job, look: Look) -> Text:
+    filled = round(min(max(job.share, 0), 1) * 12)
+    full, empty = ("#", ".") if look.glyphs == "ascii" else ("█", "░")
+    line = Text.assemble(f"{job.title} ", (full * filled + empty * (12 - filled), look.accent))
+    if (left := job.seconds_left) is not None:
+        line.append(f" {left:.0f} s left" if left < 90 else f" {left / 60:.0f} min left")
+    return line.append(f"  {printable(look.spell(job.task))}", look.muted)
+
+
+class Footer(Lines):
+    """The pane's own keys, then as many global ones as fit. Help and quit always do."""
+
+    def show(self, actions: Iterable[Action], look: Look) -> None:
+        taken: set[str] = set()
+        shown = []
+        for action in actions:
+            keys = action.keys.split()
+            if (
+                action.footer
+                and keys
+                and keys[0] not in taken
+                and action not in GLOBAL_ACTIONS[-2:]
+            ):
+                shown.append(action)
+            taken.update(keys)
+        last = key_hints(_hints(GLOBAL_ACTIONS[-2:], look), look)
+        width, hints = self.app.size.width - 2, _hints(shown, look)
+        while hints and key_hints(hints, look).cell_len + last.cell_len + 2 > width:
+            hints.pop()
+        self.put(_spread(key_hints(hints, look), last, width))
+
+
+def _hints(actions: Sequence[Action], look: Look) -> list[tuple[str, str]]:
+    hints = []
+    for word, group in groupby(actions, key=lambda action: action.footer):
+        labels = [action.labels[0] for action in group]
+        joint = "" if all(len(label) == 1 and not label.isalnum() for label in labels) else "/"
+        hints.append((joint.join(labels), look.spell(word)))
+    return hints
+
+
+class SizeNotice(Lines):
+    DEFAULT_CSS = """
+    SizeNotice {
+        layer: notice; dock: top; height: 100%; display: none;
+        content-align: center middle; text-align: center; text-wrap: wrap;
+    }
+    """
+
+    def show(self) -> None:
+        (width, height), (columns, rows) = self.app.size, MINIMUM_SIZE
+        self.display = width < columns or height < rows
+        self.put(
+            Text(f"Please enlarge the window to {columns}x{rows} or more."),
+            Text(f"It is {width}x{height} now. Your work is kept; q quits."),
+        )

@@ -1,0 +1,65 @@
+"""Starting the app, and ending it cleanly however the terminal goes away."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from peaksep_tui.terminal import Glyphs
+
+if TYPE_CHECKING:
+    from peaksep_tui.app import PeaksepApp
+
+
+def launch(
+    paths: Sequence[Path | str] = (), example: str | None = None, glyphs: Glyphs | None = None
+) -> None:
+    """Run the app on data files, a session, or a shipped example (`""` for the default one)."""
+    from peaksep.session.examples import example_path
+
+    example_file = None if example is None else example_path(example)
+    from peaksep_tui.preferences import preferred_look
+
+    look = preferred_look(glyphs)
+    # Textual reads these once, when it is imported.
+    system = {0: "standard", 16: "standard"}.get(look.colors, "auto")
+    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "256" if look.colors == 256 else system)
+    from peaksep_tui.app import PeaksepApp
+    from peaksep_tui.commands.opening import Start
+
+    sys.setswitchinterval(0.001)  # a busy worker hands the interpreter back to the screen sooner
+    app = PeaksepApp(Start([Path(path) for path in paths], example_file), look)
+    _save_on_hang_up(app)
+    try:
+        app.run(mouse=False)  # the terminal's own selecting and pasting keep working
+    finally:
+        app.autosave.close()
+    if any(thread.name.startswith("job") for thread in threading.enumerate()):
+        _exit_now(app.return_code or 0)
+    if app.return_code:
+        sys.exit(app.return_code)
+
+
+def _save_on_hang_up(app: PeaksepApp) -> None:
+    """Close the gap since the last autosave. The terminal is gone, so nothing is written to it."""
+
+    def hang_up(number: int, frame: object) -> None:
+        app.autosave.close()
+        _exit_now(128 + number)
+
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, hang_up)
+    signal.signal(signal.SIGTERM, lambda *_: app.interrupt())
+
+
+def _exit_now(status: int) -> None:
+    """A normal exit would wait for a computation's pool of workers."""
+    if multiprocessing := sys.modules.get("multiprocessing"):
+        for child in multiprocessing.active_children():
+            child.terminate()
+    os._exit(status)

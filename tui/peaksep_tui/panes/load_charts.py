@@ -1,0 +1,102 @@
+"""The Load pane's two plots: what goes into the processing, and what comes out."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.processing.absorbance import KeepTransmittance
+from peaksep.processing.prepare import prepare
+from peaksep.processing.step import Step
+from peaksep.processing.units import ConvertX, runs_backwards, unit_label
+from peaksep.progress import Progress
+from peaksep.session.document import Session
+from peaksep.session.memo import Memo
+from peaksep.session.workspace import Workspace
+from peaksep.spectrum import Array, Spectrum
+from peaksep_tui.drawing.marks import Chart, Figure, Line, Mark, Points, Span
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """The raw spectrum, or with `place` the spectrum as that step gets it."""
+
+    spectrum: Spectrum
+    place: int | None = None
+    removed: Array | None = None
+    """The baseline or reference that the step takes away."""
+
+
+def axis_steps(session: Session) -> list[Step]:
+    return [step for step in session.steps if step.enabled and isinstance(step, ConvertX)]
+
+
+def on_final_axis(workspace: Workspace, session: Session) -> Spectrum:
+    """The whole current spectrum, with x in the unit that the range is given in."""
+    spectrum, steps = workspace.spectra(session)[session.current], axis_steps(session)
+    if not steps or session.sources[session.source_index(session.current)].derived:
+        return spectrum
+    return prepare(spectrum, None, [*steps, KeepTransmittance()])
+
+
+class StepInputs:
+    """One memo for the raw spectrum, and one for the input of each place in the list of steps."""
+
+    def __init__(self) -> None:
+        self._memos: dict[int | None, Memo[Input]] = {}
+
+    def memo(self, workspace: Workspace, place: int | None) -> Memo[Input]:
+        def compute(session: Session, progress: Progress) -> Input:
+            try:
+                if place is None:
+                    return Input(on_final_axis(workspace, session))
+                return _step_input(workspace, session, place)
+            except PeaksepError:  # the pane shows why, and the file is still worth seeing
+                return Input(workspace.spectra(session)[session.current])
+
+        if place not in self._memos:
+            self._memos[place] = Memo(compute, workspace.prepared.key, 2)
+        return self._memos[place]
+
+
+def _step_input(workspace: Workspace, session: Session, place: int) -> Input:
+    def through(count: int) -> Spectrum:
+        steps = (s for i, s in enumerate(session.steps) if i < count or isinstance(s, ConvertX))
+        return workspace.prepared(replace(session, steps=tuple(steps)))
+
+    step = session.steps[place]
+    if step.flag not in ("baseline", "subtract") and not place:
+        return Input(on_final_axis(workspace, session))
+    before = through(place)
+    if step.flag in ("baseline", "subtract") and step.enabled and not step.missing:
+        after = through(place + 1)
+        if len(after) == len(before):
+            return Input(before, place, before.y - after.y)
+    return Input(before, place)
+
+
+def input_figure(shown: Input, session: Session) -> Figure:
+    spectrum, place = shown.spectrum, shown.place
+    x, y = spectrum.x, spectrum.y
+    marks: list[Mark] = [Line(x, y)]
+    if place is None and session.range:
+        marks += [Span(-math.inf, session.range[0]), Span(session.range[1], math.inf)]
+    if shown.removed is not None:
+        marks.append(Line(x, shown.removed, "taken away", "accent", "dotted"))
+    if place is not None and place < len(session.steps):
+        at = np.array([p for p in session.steps[place].positions if x[0] <= p <= x[-1]])
+        marks += [Points(at, np.interp(at, x, y), ink="warning", symbol="◆")] if at.size else []
+    return _figure(spectrum, marks, f"before step {place + 1}" if place else "raw")
+
+
+def output_figure(prepared: Spectrum) -> Figure:
+    return _figure(prepared, [Line(prepared.x, prepared.y, ink="accent")], "processed")
+
+
+def _figure(spectrum: Spectrum, marks: list[Mark], stage: str) -> Figure:
+    chart = Chart(marks, f"{stage} {spectrum.y_unit}".strip())
+    extent = float(spectrum.x[0]), float(spectrum.x[-1])
+    return Figure([chart], unit_label(spectrum.x_unit), runs_backwards(spectrum), extent)
