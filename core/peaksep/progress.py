@@ -17,3 +17,17 @@ def silent(share: float, task: str) -> None:
 def part(progress: Progress, start: float, end: float) -> Progress:
     """The callback for a stage that takes the whole from `start` to `end`."""
     return lambda share, task: progress(start + share * (end - start), task)
+
+
+class Stage:
+    """Remembers the current task, so that inner loops can report it again and be stopped."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._share, self._task = progress, 0.0, ""
+
+    def begin(self, share: float, task: str) -> None:
+        self._share, self._task = share, task
+        self.tick()
+
+    def tick(self) -> None:
+        self._progress(self._share, self._task)

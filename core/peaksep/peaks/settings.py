@@ -66,10 +66,9 @@ class Peak:
         for name in self.shape:
             if name not in SHAPE_PARAMETERS:
                 raise PeaksepError(f"'{name}' is not one of {', '.join(SHAPE_PARAMETERS)}")
-        for name in PARAMETERS:
-            value = self.value(name)
+        for value in (self.center, self.height, self.fwhm, *self.shape.values()):
             if value is not None and not math.isfinite(value):
-                raise PeaksepError(f"a peak's {name} must be a number")
+                raise PeaksepError(f"a peak's values must be finite numbers, not {value}")
         if self.fwhm is not None and self.fwhm <= 0:
             raise PeaksepError("a peak's FWHM must be above zero")
         for name, (low, high) in self.bounds.items():
@@ -82,6 +81,10 @@ class Peak:
             getattr(self, name) if name in BASIC_PARAMETERS else self.shape.get(name)
         )
         return value
+
+    @property
+    def constrained(self) -> bool:
+        return bool(self.fixed or self.bounds or self.ties)
 
 
 @dataclass(frozen=True)
@@ -97,8 +100,25 @@ class FitSettings:
     """Allow negative peaks, for difference spectra."""
     excluded: tuple[tuple[float, float], ...] = ()
     """Stretches of x that the fit ignores."""
+    breaks: tuple[float, ...] = ()
+    """Where the range is cut into regions that are fitted apart, each with its own background."""
     bootstrap: int = 0
     """The number of resamples behind the bootstrap intervals; 0 for none."""
+    found: Model | None = None
+    """The model that the last search chose. While it stays the model, the next chooses anew."""
+
+    def __post_init__(self) -> None:
+        for name, value, allowed in (
+            *(("model", model, MODELS) for model in self.models),
+            ("background", self.background, BACKGROUNDS),
+            ("noise", self.noise, ("auto", "white")),
+        ):
+            if value not in allowed:
+                raise PeaksepError(f"'{value}' is not a {name}: use {', '.join(allowed)}")
+        if self.bootstrap and not 40 <= self.bootstrap <= 100_000:
+            raise PeaksepError("a bootstrap needs from 40 to 100,000 resamples")
+        if any(math.isnan(x) for x in (*self.breaks, *(x for pair in self.excluded for x in pair))):
+            raise PeaksepError("the ends of a region must be numbers")
 
 
 @dataclass(frozen=True)

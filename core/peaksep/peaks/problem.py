@@ -1,0 +1,213 @@
+"""One least-squares problem: points, a shape, a background and constraints; and its solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.peaks.backgrounds import CURVES, ends
+from peaksep.peaks.constraints import constrain, default_limits, parameter_names, to_table
+from peaksep.peaks.settings import FitSettings, Model, Peak
+from peaksep.peaks.shapes import SHAPES, peak_curves
+from peaksep.peaks.solver import EXACT, Dense, Mask, minimize
+from peaksep.processing.noise import noise_level
+from peaksep.spectrum import Array, Spectrum
+
+_CELLS_AT_ONCE = 16_000  # peaks times points: keeps the work in the processor's cache
+
+
+class Points:
+    """The points to fit, with what every problem on them needs."""
+
+    def __init__(self, spectrum: Spectrum, tick: Callable[[], None] | None = None) -> None:
+        self.spectrum, self.x, self.y, self.tick = spectrum, spectrum.x, spectrum.y, tick
+        self.middle = float(self.x[-1] + self.x[0]) / 2
+        self.half = float(self.x[-1] - self.x[0]) / 2
+        self.s = (self.x - self.middle) / self.half
+        steps = np.diff(self.x)
+        self.step = float(np.partition(steps, len(steps) // 2)[len(steps) // 2])
+        self.raw = self.y if spectrum.unsmoothed is None else spectrum.unsmoothed
+        self.span = float(np.ptp(self.y))
+        self.exact_rss = len(self.x) * (1e-14 * float(np.abs(self.y).max())) ** 2
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    @cached_property
+    def noise(self) -> float:
+        """The noise level as measured without any fit."""
+        return noise_level(self.raw)
+
+
+def points_to_fit(spectrum: Spectrum, settings: FitSettings) -> Spectrum:
+    """The spectrum without missing values and excluded regions, checked to be worth fitting."""
+    spectrum = spectrum.cleaned()
+    for edges in settings.excluded:
+        keep = (spectrum.x < min(edges)) | (spectrum.x > max(edges))
+        if not keep.any():
+            raise PeaksepError(f"{spectrum.name}: the excluded regions leave no points to fit")
+        spectrum = spectrum.select(keep)
+    if len(spectrum) < 4:
+        raise PeaksepError(f"{spectrum.name}: {len(spectrum)} points are too few to fit")
+    if np.ptp(spectrum.y) <= 1e-14 * np.abs(spectrum.y).max():
+        raise PeaksepError(f"{spectrum.name}: it is constant, so there are no peaks to fit")
+    return spectrum
+
+
+class Problem:
+    """`peaks` must all be enabled and complete; `settings.models[0]` is the model."""
+
+    def __init__(
+        self,
+        points: Points,
+        peaks: Sequence[Peak],
+        settings: FitSettings,
+        background: Array | None = None,
+    ) -> None:
+        self.points, self.peaks, self.settings = points, tuple(peaks), settings
+        self.shape, self.background = SHAPES[settings.models[0]], CURVES[settings.background]
+        self.names = parameter_names(self.shape)
+        self.size = len(self.names) * len(peaks)
+        """The number of peak parameters; the background's follow them."""
+        if background is None:
+            curves = peak_curves(self.shape, to_table(peaks, self.shape), points.x)
+            background = self.background.through(*ends(points.y - curves.sum(axis=0)))
+        limits = default_limits(points.x, points.step, self.shape, settings)
+        self.constraints = constrain(peaks, self.shape, background, limits, settings)
+        whole, free = self.constraints.matrix.shape
+        if free >= len(points):
+            raise PeaksepError(
+                f"{points.spectrum.name}: {free} parameters need more than its {len(points)} "
+                "points: widen the range, or fit fewer peaks"
+            )
+        self._reduce: Array | None = None
+        if free < whole:
+            self._reduce = np.zeros((whole + 1, free + 1))
+            self._reduce[:-1, :-1], self._reduce[-1, -1] = self.constraints.matrix, 1
+
+    def expand(self, free: Array) -> Array:
+        """All parameters, from the free ones."""
+        if self._reduce is None:
+            return free
+        return self.constraints.matrix @ free + self.constraints.offset
+
+    def reduce(self, table: Array, background: Array) -> Array:
+        """The free parameters that come nearest to these peaks and this background."""
+        return np.concatenate([table.T.ravel(), background])[list(self.constraints.leaders)]
+
+    def table(self, whole: Array) -> Array:
+        """The peak parameters in `whole`, one row a peak."""
+        return whole[: self.size].reshape(len(self.names), len(self.peaks)).T
+
+    def rows(self, whole: Array, part: slice = slice(None)) -> Array:
+        """The model's derivative by each of all parameters and, in the last row, the residual."""
+        x, count, table = self.points.x[part], len(self.peaks), self.table(whole)
+        rows = np.empty((len(whole) + 1, len(x)))
+        height, stretch = table[:, 1:2], 2 / table[:, 2:3]
+        t = x - table[:, :1]
+        t *= stretch
+        g, slope, by_extras = self.shape.profile(t, table[:, 3:])
+        np.multiply(slope, -height * stretch, out=rows[:count])
+        rows[count : 2 * count] = g
+        t *= 0.5
+        np.multiply(rows[:count], t, out=rows[2 * count : 3 * count])
+        for at, by_extra in enumerate(by_extras, 3):
+            np.multiply(by_extra, height, out=rows[at * count : (at + 1) * count])
+        model = self.background.evaluate(
+            self.points.s[part], whole[self.size :], rows[self.size : -1]
+        )
+        model += table[:, 1] @ g
+        np.subtract(self.points.y[part], model, out=rows[-1])
+        return rows
+
+    def linearize(self, free: Array) -> Dense:
+        whole = self.expand(free)
+        chunk = max(512, _CELLS_AT_ONCE // max(len(self.peaks), 1))
+        gram: Array | None = None
+        for start in range(0, len(self.points), chunk):
+            rows = self.rows(whole, slice(start, start + chunk))
+            gram = rows @ rows.T if gram is None else gram + rows @ rows.T
+        assert gram is not None
+        return Dense(gram if self._reduce is None else self._reduce.T @ gram @ self._reduce)
+
+    def solve(
+        self,
+        start: Array | None = None,
+        *,
+        tolerance: float = EXACT,
+        max_steps: int = 400,
+        damping: float = 1e-2,
+        hold: Mask | None = None,
+    ) -> Solution:
+        """One descent, from the guesses unless `start` gives the free parameters."""
+        lower, upper = self.constraints.lower, self.constraints.upper
+        start = self.constraints.start if start is None else np.clip(start, lower, upper)
+        minimum = minimize(
+            self.linearize,
+            start,
+            lower if hold is None else np.where(hold, start, lower),
+            upper if hold is None else np.where(hold, start, upper),
+            tolerance=tolerance,
+            floor=self.points.exact_rss,
+            max_steps=max_steps,
+            damping=damping,
+            tick=self.points.tick,
+        )
+        return Solution(self, minimum.values, minimum.rss, minimum.converged)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    problem: Problem
+    free: Array
+    rss: float
+    converged: bool
+
+    @property
+    def model(self) -> Model:
+        return self.problem.settings.models[0]
+
+    @cached_property
+    def whole(self) -> Array:
+        return self.problem.expand(self.free)
+
+    @property
+    def table(self) -> Array:
+        return self.problem.table(self.whole)
+
+    @property
+    def background(self) -> Array:
+        return self.whole[self.problem.size :]
+
+    @cached_property
+    def peaks(self) -> tuple[Peak, ...]:
+        """The guesses, moved to the fitted values."""
+        extras = self.problem.names[3:]
+        return tuple(
+            replace(peak, center=row[0], height=row[1], fwhm=row[2],
+                    shape=_merged_shape(peak, dict(zip(extras, row[3:], strict=True))))
+            for peak, row in zip(self.problem.peaks, self.table.tolist(), strict=True)
+        )  # fmt: skip
+
+    @cached_property
+    def residual(self) -> Array:
+        residual: Array = self.problem.rows(self.whole)[-1].copy()
+        return residual
+
+    @property
+    def at_bound(self) -> Mask:
+        """Which free parameters sit on a bound."""
+        constraints = self.problem.constraints
+        return (self.free <= constraints.lower) | (self.free >= constraints.upper)
+
+    def polished(self, tolerance: float = EXACT, max_steps: int = 400) -> Solution:
+        return self.problem.solve(self.free, tolerance=tolerance, max_steps=max_steps, damping=1e-7)
+
+
+def _merged_shape(peak: Peak, fitted: dict[str, float]) -> dict[str, float]:
+    """Fixed values that this model has no use for wait for one that has."""
+    return {name: value for name, value in peak.shape.items() if name in peak.fixed} | fitted

@@ -1,0 +1,147 @@
+"""A small bounded Levenberg-Marquardt solver.
+
+With residual `r = data − model` and Jacobian `J` of the model, each step solves
+`(JᵀJ + λ·D) step = Jᵀr`. `D` is the largest diagonal of `JᵀJ` met so far, which makes the path
+independent of units. A parameter that would cross a bound is put on it and the others are solved
+again. For problems of this size the general solvers spend most of their time outside the
+arithmetic: see the fitting benchmark.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peaksep.spectrum import Array
+
+Mask = NDArray[np.bool_]
+
+EXACT = 1e-13
+"""A tolerance that leaves parameters within about 1e-5 of their standard errors."""
+_STALL_STEPS = 10
+
+
+class Linearization(Protocol):
+    """The normal equations at one point."""
+
+    @property
+    def rss(self) -> float: ...
+
+    @property
+    def gradient(self) -> Array:
+        """Jᵀr."""
+
+    def diagonal(self) -> Array:
+        """Of JᵀJ."""
+
+    def times(self, step: Array) -> Array:
+        """JᵀJ · step."""
+
+    def solve(self, damping: Array, right: Array, free: Mask | None) -> Array:
+        """Solve `(JᵀJ + diag(damping)) step = right` for the `free` entries; the rest are 0."""
+
+
+class Dense:
+    """Normal equations from the Gram matrix of the Jacobian's rows and, last, the residual."""
+
+    def __init__(self, gram: Array) -> None:
+        self.matrix, self.gradient, self.rss = gram[:-1, :-1], gram[-1, :-1], float(gram[-1, -1])
+
+    def diagonal(self) -> Array:
+        return self.matrix.diagonal()
+
+    def times(self, step: Array) -> Array:
+        return self.matrix @ step
+
+    def solve(self, damping: Array, right: Array, free: Mask | None) -> Array:
+        # Scaled to a unit diagonal, because pivoting is not independent of units.
+        scale = 1 / np.sqrt(self.matrix.diagonal() + damping)
+        if free is not None:
+            scale *= free
+        matrix = self.matrix * scale * scale[:, None]
+        matrix.flat[:: len(scale) + 1] = 1
+        step: Array = np.linalg.solve(matrix, right * scale) * scale
+        return step
+
+
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    values: Array
+    rss: float
+    converged: bool
+    steps: int
+
+
+def minimize(
+    linearize: Callable[[Array], Linearization],
+    start: Array,
+    lower: Array,
+    upper: Array,
+    *,
+    tolerance: float = EXACT,
+    floor: float = 0.0,
+    max_steps: int = 400,
+    damping: float = 1e-2,
+    tick: Callable[[], None] | None = None,
+) -> Minimum:
+    """Descend from `start` until a step gains less than `tolerance` of the RSS.
+
+    An RSS below `floor` is an exact fit. `tick` is called at each step, and may raise to stop.
+    """
+    values = np.clip(start, lower, upper)
+    here = linearize(values)
+    if not len(values):
+        return Minimum(values, here.rss, True, 0)
+    scale = np.maximum(here.diagonal(), 1e-200)
+    growth, history = 2.0, [here.rss]
+    for steps in range(1, max_steps + 1):
+        if tick:
+            tick()
+        trial = _bounded_step(here, damping * scale, values, lower, upper)
+        step = trial - values
+        expected = float(step @ (2 * here.gradient - here.times(step)))
+        if here.rss <= floor or damping > 1e12:  # only rounding is left
+            return Minimum(values, here.rss, True, steps)
+        if 0 <= expected <= tolerance * here.rss and (damping < 1e-7 or growth > 2):
+            return Minimum(values, here.rss, True, steps)
+        there = linearize(trial)
+        gain = here.rss - there.rss
+        if not (gain > 0 and expected > 0):
+            damping, growth = max(damping * growth, 1e-11), growth * 2
+            continue
+        # Nielsen's rule, but quicker to trust steps that come out as predicted.
+        quality = min(gain / expected, 1.0)
+        damping = max(damping * max(0.1, 1 - (2 * quality - 1) ** 3), 1e-13)
+        values, here, growth = trial, there, 2.0
+        scale = np.maximum(scale, here.diagonal())
+        history.append(here.rss)
+        if _stalled(history, tolerance):
+            return Minimum(values, here.rss, True, steps)
+    return Minimum(values, here.rss, False, max_steps)
+
+
+def _stalled(history: list[float], tolerance: float) -> bool:
+    """Creeping along a valley so flat that no statistic could tell its ends apart."""
+    if len(history) <= _STALL_STEPS:
+        return False
+    return history[-1 - _STALL_STEPS] - history[-1] < max(1e-8, 10 * tolerance) * history[-1]
+
+
+def _bounded_step(
+    here: Linearization, damping: Array, values: Array, lower: Array, upper: Array
+) -> Array:
+    held = np.where(here.gradient < 0, values <= lower, values >= upper)
+    trial = values + here.solve(damping, here.gradient, ~held if held.any() else None)
+    for _ in range(3):
+        inside = np.minimum(np.maximum(trial, lower), upper)
+        crossed = inside != trial
+        if not crossed.any():
+            return inside
+        held |= crossed
+        trial = np.where(held, inside, values)
+        trial += here.solve(damping, here.gradient - here.times(trial - values), ~held)
+    return np.minimum(np.maximum(trial, lower), upper)

@@ -1,0 +1,155 @@
+"""Derivatives in true x units, and the sharpened spectra `y − k2·y''` and `y + k4·y''''`."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.processing.noise import noise_level, noise_profile
+from peaksep.processing.savitzky_golay import is_even, savitzky_golay
+from peaksep.spectrum import Array, Spectrum
+
+Method = Literal["savgol", "central"]
+
+FEWEST_POINTS = 7
+_WIDTH_STEP = 1.3
+_CLEAR = 8.0  # root mean square of the fourth derivative over that of its noise
+
+
+@dataclass(frozen=True)
+class DeriveSettings:
+    method: Method = "savgol"
+    width: float | None = None
+    """The smoothing window in x units. None chooses it from the data; 0 smooths least."""
+    k2: float | None = None
+    """None makes the added term as large as the spectrum, and so for `k4`."""
+    k4: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in (("the smoothing width", self.width), ("k2", self.k2), ("k4", self.k4)):
+            if value is not None and not 0 <= value < math.inf:
+                raise PeaksepError(f"{name} must be a number, zero or above")
+
+
+@dataclass(frozen=True, eq=False)
+class Derivatives:
+    spectrum: Spectrum
+    method: Method
+    width: float
+    smooth: Array
+    d1: Array
+    d2: Array
+    d3: Array
+    d4: Array
+    k2: float
+    k4: float
+    noise: Array
+    """The noise of the spectrum at each point; `noise2` and `noise4` that of the derivatives."""
+    noise2: Array
+    noise4: Array
+
+    @property
+    def sharpened2(self) -> Array:
+        return self.smooth - self.k2 * self.d2
+
+    @property
+    def sharpened4(self) -> Array:
+        return self.smooth + self.k4 * self.d4
+
+
+def derive(spectrum: Spectrum, settings: DeriveSettings | None = None) -> Derivatives:
+    """Derivatives 1 to 4 of a spectrum."""
+    settings = settings or DeriveSettings()
+    spectrum = spectrum.cleaned()
+    if len(spectrum) < FEWEST_POINTS:
+        raise PeaksepError(
+            f"{spectrum.name}: derivatives need {FEWEST_POINTS} points, "
+            f"and the range holds {len(spectrum)}"
+        )
+    x, y = spectrum.x, spectrum.y
+    noise = noise_of(spectrum)
+    width = choose_width(x, y, noise) if settings.width is None else settings.width
+    smooth, d1, d3 = (derivative(x, y, order, width, settings.method) for order in (0, 1, 3))
+    (d2, gain2), (d4, gain4) = (_filter(x, y, order, width, settings.method) for order in (2, 4))
+    k2 = _matching_factor(smooth, d2, gain2) if settings.k2 is None else settings.k2
+    k4 = _matching_factor(smooth, d4, gain4) if settings.k4 is None else settings.k4
+    return Derivatives(
+        spectrum, settings.method, width, smooth, d1, d2, d3, d4, k2, k4,
+        noise, noise * gain2, noise * gain4,
+    )  # fmt: skip
+
+
+def derivative(x: Array, y: Array, order: int, width: float, method: Method = "savgol") -> Array:
+    """The derivative of `order` along ascending x, smoothed over `width`. Order 0 only smooths."""
+    if method == "savgol":
+        return savitzky_golay(x, y, order, width)[0]
+    # Each difference sharpens the corners of a smoothing kernel; four passes round them off.
+    for _ in range(4 if width > 0 else 0):
+        y = savitzky_golay(x, y, 0, width)[0]
+    if order and not is_even(x):
+        # Repeated differences magnify uneven steps, so take the narrowest exact stencil.
+        return savitzky_golay(x, y, order, 0)[0]
+    for _ in range(order):
+        y = np.gradient(y, (x[-1] - x[0]) / (len(x) - 1), edge_order=2)
+    if order > 2 and len(y) > 2 * order:  # one-sided differences, repeated, swing wildly
+        y[:order], y[-order:] = y[order], y[-order - 1]
+    return y
+
+
+def noise_of(spectrum: Spectrum) -> Array:
+    """The noise at each point, measured before any smoothing step."""
+    raw = spectrum.y if spectrum.unsmoothed is None else spectrum.unsmoothed
+    return noise_level(raw) * noise_profile(raw)
+
+
+def choose_width(x: Array, y: Array, noise: Array) -> float:
+    """The narrowest window that lifts the fourth derivative clear of its noise.
+
+    On noisy data that window would blur the bands, so the search also ends where a wider one
+    begins to flatten the second derivative.
+    """
+    if not is_even(x):  # only the scale matters here, and the even filter is much faster
+        x = np.linspace(x[0], x[-1], len(x))
+    step = float(x[1] - x[0])
+    points, previous = 6.0, 0.0
+    while points * _WIDTH_STEP < len(x) / 4:
+        width = 2 * round(points / 2) * step
+        if _signal(x, y, noise, 4, width)[1] > _CLEAR:
+            break
+        size, ratio = _signal(x, y, noise, 2, width)
+        if ratio > _CLEAR and size < 0.87 * previous:
+            break
+        points, previous = points * _WIDTH_STEP, size if ratio > _CLEAR / 2 else 0.0
+    return 2 * round(points / 2) * step
+
+
+def _signal(x: Array, y: Array, noise: Array, order: int, width: float) -> tuple[float, float]:
+    """The root mean square of a derivative away from the ends, and its ratio to the noise."""
+    values, gain = savitzky_golay(x, y, order, width)
+    inner = _inner(gain)
+    size, scatter = (math.sqrt(np.mean(each[inner] ** 2)) for each in (values, gain * noise))
+    return size, size / scatter if scatter else math.inf
+
+
+def _filter(x: Array, y: Array, order: int, width: float, method: Method) -> tuple[Array, Array]:
+    """A derivative, and what its filter makes of unit white noise."""
+    values, gain = savitzky_golay(x, y, order, width)
+    if method == "savgol":
+        return values, gain
+    probe = derivative(x, np.random.default_rng(0).normal(size=len(x)), order, width, method)
+    near_ends = np.maximum(gain / np.median(gain), 1) ** 2
+    scale = float(np.median(np.abs(probe))) / 0.6745
+    return derivative(x, y, order, width, method), 1.3 * scale * near_ends
+
+
+def _inner(gain: Array) -> slice:
+    """The points between the noisy ends of a filtered curve."""
+    quiet = np.flatnonzero(gain <= 1.01 * np.median(gain))
+    return slice(quiet[0], quiet[-1] + 1)
+
+
+def _matching_factor(y: Array, term: Array, gain: Array) -> float:
+    size = float(np.abs(term[_inner(gain)]).max())
+    return float(np.ptp(y)) / size if size else 0.0

@@ -1,0 +1,71 @@
+"""The noise of a spectrum, measured before any fit.
+
+High-order differences remove smooth bands and keep noise. Apodization and zero filling take the
+noise out of the finest scales, so the differences are taken between means of ever longer blocks,
+until their size stops growing or they stop looking like noise.
+"""
+
+import math
+
+import numpy as np
+
+from peaksep.spectrum import Array
+
+_ORDER = 6
+_GAIN = math.sqrt(math.comb(2 * _ORDER, _ORDER))
+_BLOCKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+_FEWEST_BLOCKS = 20
+_FLAT, _SLOWING = 1.3, 4.0  # growth for a doubled block; that of a smooth band is 90
+_QUANTILES, _NORMAL = (0.2, 0.4, 0.8), (0.2533, 0.5244, 1.2816)  # of |z|
+_ROUNDING = 1e-9  # of the span of y: the least noise believed of computed data
+
+
+def noise_level(y: Array) -> float:
+    """The standard deviation of the white noise that would disturb broad features as much."""
+    floor = _ROUNDING * float(np.ptp(y)) if len(y) else 0.0
+    if len(y) <= _ORDER + 3:
+        return floor
+    sums = np.concatenate([[0.0], np.cumsum(y - y.mean())])
+    levels: dict[int, float] = {}
+    best, least_growth = 1, _SLOWING
+    for block in _BLOCKS:
+        if block > 1 and len(y) < _FEWEST_BLOCKS * block:
+            break
+        low, middle, high = _spread(sums, block)
+        # Noise is alike everywhere; bands that leak into the differences are not.
+        if block > 1 and high > 2 * low > 0:
+            break
+        levels[block] = middle or high  # counts can repeat exactly for long stretches
+        half = 0.0 if block % 2 else levels[block // 2]
+        if half > floor and levels[block] < _FLAT * half:
+            return max(half, levels[block])
+        if half > floor and levels[block] < least_growth * half:
+            best, least_growth = block, levels[block] / half
+    return max(levels[best] or float(np.diff(y, _ORDER).std()) / _GAIN / 10, floor)
+
+
+def noise_profile(y: Array) -> Array:
+    """How many times larger than usual the noise is at each point, as on a band of counts."""
+    size = max(32, len(y) // 64)
+    count = (len(y) - _ORDER) // size
+    if count < 3:
+        return np.ones(len(y))
+    rough = np.abs(np.diff(y, _ORDER))
+    local = np.median(rough[: count * size].reshape(count, size), axis=1)
+    usual = float(np.median(local)) or float(local.max()) or 1.0
+    middles = (np.arange(count) + 0.5) * size + _ORDER / 2
+    profile: Array = np.interp(np.arange(len(y)), middles, np.clip(local / usual, 1, 30))
+    return profile
+
+
+def _spread(sums: Array, block: int) -> tuple[float, float, float]:
+    """Three estimates of the level, from a low, a middle and a high quantile."""
+    values = sums
+    for _ in range(_ORDER + 1):
+        values = values[block:] - values[:-block]
+    sizes = np.sort(np.abs(values)) / (_GAIN * math.sqrt(block))
+    low, middle, high = (
+        float(sizes[int(share * len(sizes))]) / normal
+        for share, normal in zip(_QUANTILES, _NORMAL, strict=True)
+    )
+    return low, middle, high
