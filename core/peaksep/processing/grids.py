@@ -57,7 +57,7 @@ def covered(new: Array, x: Array) -> NDArray[np.bool_]:
 def _same(a: Array, b: Array) -> bool:
     if a is b or len(a) != len(b):
         return a is b
-    return bool(np.abs(a - b).max() <= _SAME_X * (b[-1] - b[0]) / len(b))
+    return np.array_equal(a, b) or bool(np.abs(a - b).max() <= _SAME_X * (b[-1] - b[0]) / len(b))
 
 
 def common_axis(spectra: Sequence[Spectrum]) -> tuple[Array, Array, tuple[str, ...]]:

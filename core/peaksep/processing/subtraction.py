@@ -10,7 +10,7 @@ a fine one for vapour lines, a coarse one for a solvent's broad bands.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -31,7 +31,7 @@ class Subtract(Step):
     help: ClassVar[str] = "Subtract a solvent or vapour spectrum, times a typed or found factor."
     on_reference: ClassVar[bool] = False
 
-    file: Path | None = setting(None, "The file with the reference spectrum.")
+    file: Path | None = field(default=None, metadata={"help": "The reference spectrum's file."})
     factor: float | None = setting(None, "What to multiply it by; auto cancels its features.")
     region: tuple[float, ...] = setting((), "Two x values: find the factor between them only.")
     spectrum: int = setting(1, "Which of the file's spectra, from 1.")

@@ -31,7 +31,7 @@ def with_results(session: Session, workspace: Workspace) -> Session:
         session = replace(session, correlation=session.correlation or CorrelationSettings())
         new["correlation"] = {"bands": [_rounded(band.x) for band in correlation.bands]}
     if species := workspace.species.peek(session):
-        new["species"] = {"verdict": species.verdict.sentence}
+        new["species"] = {"verdict": species.verdict.text}
     results = {}
     for name in ("fit", "correlation", "species"):
         if name in new:

@@ -106,15 +106,14 @@ def load_session(path: Path | str, progress: Progress = silent, *, sources: bool
     """Read a session and its files. Tell the user its `notices`.
 
     A file that is missing or bad leaves a source with an `error`; a fault in the session itself
-    raises `PeaksepError`. Without `sources` only the settings are read, to apply to other files.
+    raises `PeaksepError`. Without `sources` they are left unread, for a session that is to be
+    applied to other files.
     """
     path = Path(path)
     text = _read_text(path)
     try:
         document = migrations.upgrade(tomli.loads(text))
-        if not sources:
-            document.pop("sources", None)
-        return _decode(document, Folder(path), progress)
+        return _decode(document, Folder(path), progress, sources)
     except BadValue as error:
         line = f", line {toml_text.line_of(text, error.where)}" if error.where else ""
         raise PeaksepError(f"{path}{line}: {error}") from error
@@ -149,7 +148,7 @@ def _syntax(error: tomli.TOMLDecodeError, text: str) -> str:
     return f"it is not valid TOML ({error.msg.lower()}): {line[:50]!r}{advice}"
 
 
-def _decode(document: dict[str, Any], folder: Folder, progress: Progress) -> Session:
+def _decode(document: dict[str, Any], folder: Folder, progress: Progress, sources: bool) -> Session:
     check_keys(document, (*_SETTINGS, *_OTHER_KEYS), ())
     hints = hints_of(Session)
     fields = {
@@ -158,7 +157,7 @@ def _decode(document: dict[str, Any], folder: Folder, progress: Progress) -> Ses
     session = build(Session, fields, ())
     current = decode(int, document.get("current", 1), ("current",))
     reader = SourceReader(folder, expect_table(document.get("data", {}), ("data",)))
-    opened = _open_all(document, "sources", reader, progress)
+    opened = _open_all(document, "sources", reader, progress, unread=not sources)
     opened.sort(key=lambda pair: pair[1].derived)
     references = _open_all(document, "references", reader, progress)
     steps = tuple(_with_paths(step, reader) for step in session.steps)
@@ -174,9 +173,15 @@ def _decode(document: dict[str, Any], folder: Folder, progress: Progress) -> Ses
 
 
 def _open_all(
-    document: dict[str, Any], key: str, reader: SourceReader, progress: Progress
+    document: dict[str, Any],
+    key: str,
+    reader: SourceReader,
+    progress: Progress,
+    unread: bool = False,
 ) -> list[tuple[Entry, Source]]:
     entries = decode(tuple[Entry, ...], document.get(key, []), (key,))
+    if unread:
+        return [(entry, Source(entry.path, entry.read, derived=entry.derived)) for entry in entries]
     opened = []
     for number, entry in enumerate(entries):
         progress(number / len(entries), f"Reading {entry.path.name}")

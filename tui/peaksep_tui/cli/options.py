@@ -8,7 +8,7 @@ def command(request: Request, monomer: float) -> None:
     session = replace(request.open(), species=settings)
     with progress_line() as progress:
         result = request.workspace.species(session, progress=progress)
-    request.report(session, json=lambda: ..., tables=lambda: ..., bundle=lambda: ...)
+    request.report(session, Outcome(json=lambda: ..., tables=lambda: ..., bundle=...))
 """
 
 from __future__ import annotations
@@ -26,10 +26,10 @@ from peaksep.errors import PeaksepError
 from peaksep.processing.entry import number
 from peaksep.session.document import Session
 from peaksep_tui.cli.reading import read_options
-from peaksep_tui.cli.request import Destination, Request
+from peaksep_tui.cli.request import Destination, Outcome, Request
 from peaksep_tui.cli.step_flags import CommandWithSteps
 
-__all__ = ["Request", "analysis_command", "option_group", "wrong_call"]
+__all__ = ["Outcome", "Request", "analysis_command", "option_group", "wrong_call"]
 
 Callback = Callable[..., Any]
 Decorator = Callable[[Callback], Callback]

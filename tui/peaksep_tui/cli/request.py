@@ -24,6 +24,22 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """One analysis's result in each form. Only the forms that the flags ask for are made."""
+
+    json: Callable[[], Any]
+    tables: Callable[[], Iterable[Table]] = tuple
+    bundle: Callable[[], Bundle] | None = None
+    plots: Callable[[], Iterable[Figure]] = tuple
+    warnings: Iterable[str] = ()
+    text: Iterable[str] = ()
+    """Paragraphs printed after the tables."""
+    failed: bool = False
+    exported: Callable[[Path], None] | None = None
+    """Called with the folder once the export is written."""
+
+
+@dataclass(frozen=True)
 class Destination:
     folder: Path | None = None
     save: Path | None = None
@@ -113,46 +129,39 @@ class Request:
                 raise click.UsageError(f"--leave-out: none of the {number} spectra is '{name}'")
         return tuple(sorted({index for name in names for index in known[name]}))
 
-    def report(
-        self,
-        session: Session,
-        *,
-        json: Callable[[], Any],
-        tables: Callable[[], Iterable[Table]],
-        bundle: Callable[[], Bundle],
-        plots: Callable[[], Iterable[Figure]] = tuple,
-        warnings: Iterable[str] = (),
-        text: Iterable[str] = (),
-    ) -> None:
-        """Print, export and save as the flags ask, then end with status 1 if a file failed.
+    def report(self, session: Session, *outcomes: Outcome) -> None:
+        """Print, export and save as the flags ask, then end with status 1 if an input failed.
 
-        Only what is asked for is made. `text` is printed after the tables.
+        As JSON only the first outcome is printed.
         """
-        if self.to.as_json:
-            output.print_json(json())
-        else:
-            self.show(tables(), plots, text)
-        output.print_warnings(warnings)
-        self.keep(session, bundle)
-        output.exit_if_failed(any(source.error for source in session.sources))
+        try:
+            for outcome in outcomes:
+                self._print(outcome, first=outcome is outcomes[0])
+        finally:  # a closed pipe must not cost the export
+            self._keep(session, outcomes)
+        failed = [outcome.failed for outcome in outcomes] + [s.error for s in session.sources]
+        output.exit_if_failed(any(failed))
 
-    def show(
-        self,
-        tables: Iterable[Table],
-        plots: Callable[[], Iterable[Figure]] = tuple,
-        text: Iterable[str] = (),
-    ) -> None:
-        if self.to.plot:
-            output.print_plots(plots(), self.to.glyphs)
-        output.print_tables(tables)
-        for paragraph in text:
-            output.say("\n".join(output.wrapped(paragraph)))
+    def _print(self, outcome: Outcome, first: bool) -> None:
+        if not self.to.as_json:
+            if self.to.plot:
+                output.print_plots(outcome.plots(), self.to.glyphs)
+            output.print_tables(outcome.tables())
+            for paragraph in outcome.text:
+                output.say("\n".join(output.wrapped(paragraph)))
+        elif first:
+            output.print_json(outcome.json())
+        output.print_warnings(outcome.warnings)
 
-    def keep(self, session: Session, bundle: Callable[[], Bundle] | None) -> None:
+    def _keep(self, session: Session, outcomes: Iterable[Outcome]) -> None:
         """Export and save, if asked. The session is saved even if the export fails."""
         try:
-            if self.to.folder and bundle:
-                self._export(session, bundle(), self.to.folder)
+            makers = [outcome.bundle for outcome in outcomes if outcome.bundle]
+            if self.to.folder and makers:
+                self._export(session, [make() for make in makers], self.to.folder)
+                for outcome in outcomes:
+                    if outcome.bundle and outcome.exported:
+                        outcome.exported(self.to.folder)
         finally:
             if self.to.save:
                 from peaksep.session.storage import save_session
@@ -160,10 +169,12 @@ class Request:
                 save_session(session, self.to.save, self.to.embed, self.workspace)
                 output.tell(f"Saved {self.to.save}")
 
-    def _export(self, session: Session, bundle: Bundle, folder: Path) -> None:
+    def _export(self, session: Session, bundles: list[Bundle], folder: Path) -> None:
+        from peaksep.export.bundle import merge
         from peaksep.export.session import describe
         from peaksep.export.writer import write_bundle
 
+        bundle = describe(session, bundles[0] if len(bundles) == 1 else merge(bundles))
         with output.progress_line() as progress:
-            paths = write_bundle(describe(session, bundle), folder, self.to.force, progress)
+            paths = write_bundle(bundle, folder, self.to.force, progress)
         output.tell(f"Exported {len(paths)} files to {folder}")

@@ -1,0 +1,169 @@
+"""`peaksep derive`: derivatives, sharpened spectra and peak candidates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from peaksep.errors import PeaksepError
+from peaksep.export.table import Column, Table
+from peaksep.peaks.settings import FitSettings, Peak
+from peaksep.processing.deconvolution import DeconvolutionSettings, Deconvolved
+from peaksep.processing.derivatives import Derivatives, DeriveSettings, Method
+from peaksep.processing.entry import from_text, number
+from peaksep.rounding import plain
+from peaksep.session.document import Session
+from peaksep_tui.cli import output
+from peaksep_tui.cli.options import Outcome, Request, analysis_command, option_group, wrong_call
+
+if TYPE_CHECKING:
+    from peaksep.export.bundle import Bundle
+    from peaksep_tui.drawing.marks import Figure
+
+derive_options = option_group(
+    click.option(
+        "--derivative",
+        type=click.Choice(["savgol", "central"]),
+        default="savgol",
+        help="Savitzky-Golay (the default) or repeated central differences.",
+    ),
+    click.option(
+        "--width", type=float, help="The derivatives' smoothing in x; by default from the data."
+    ),
+    click.option("--negative", is_flag=True, help="Allow negative peaks, for difference spectra."),
+)
+
+
+@dataclass(frozen=True)
+class Derived:
+    derivatives: Derivatives
+    candidates: tuple[Peak, ...]
+    deconvolved: Deconvolved | None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        own = self.deconvolved.warnings if self.deconvolved else ()
+        return (*self.derivatives.spectrum.warnings, *own)
+
+
+@analysis_command("derive")
+@derive_options
+@click.option("--k2", type=float, help="The weight of the second derivative in sharpening.")
+@click.option("--k4", type=float, help="The weight of the fourth.")
+@click.option(
+    "--deconvolve",
+    metavar="WIDTH[,K]",
+    help="Also deconvolve: bands of this FWHM (or auto) become K times narrower, by default 2.",
+)
+def command(
+    request: Request,
+    derivative: Method,
+    width: float | None,
+    negative: bool,
+    k2: float | None,
+    k4: float | None,
+    deconvolve: str | None,
+) -> None:
+    """Take the derivatives of each spectrum, and list the peaks that they show.
+
+    The curves themselves are in --json and in the export.
+    """
+    with wrong_call():
+        settings = replace(
+            request.settings,
+            derive=DeriveSettings(derivative, width, k2, k4),
+            fit=FitSettings(negative=negative),
+            deconvolution=_deconvolution(deconvolve or ""),
+        )
+    request = replace(request, settings=settings)
+    session = request.open(allow_none=True)
+    results = list(_derive_all(request, session, deconvolve is not None))
+    request.report(session, _outcome(results))
+
+
+def _deconvolution(text: str) -> DeconvolutionSettings:
+    width, _, narrowing = text.partition(",")
+    settings = DeconvolutionSettings(from_text(width, float | None, "the width"))
+    return replace(settings, narrowing=number(narrowing, "K")) if narrowing else settings
+
+
+def _derive_all(
+    request: Request, session: Session, deconvolve: bool
+) -> Iterator[Derived | dict[str, str]]:
+    """In input order. A failure is already in its JSON form."""
+    workspace, index = request.workspace, 0
+    for source in session.sources:
+        if source.error:
+            yield {"source": str(source.path), "error": str(source.error)}
+        for spectrum in source.series:
+            try:
+                yield Derived(
+                    workspace.derivatives(session, index),
+                    workspace.candidates(session, index),
+                    workspace.deconvolved(session, index) if deconvolve else None,
+                )
+            except PeaksepError as error:
+                output.print_error(error)
+                yield {"source": spectrum.source, "name": spectrum.name, "error": str(error)}
+            index += 1
+
+
+def _outcome(results: list[Derived | dict[str, str]]) -> Outcome:
+    good = [item for item in results if isinstance(item, Derived)]
+    return Outcome(
+        json=lambda: (_json(item) if isinstance(item, Derived) else item for item in results),
+        tables=lambda: map(_candidates_table, good),
+        bundle=(lambda: _bundle(good)) if good else None,
+        plots=lambda: map(_plot, good),
+        warnings=[f"{_name(item)}: {text}" for item in good for text in item.warnings],
+        text=[
+            f"{_name(item)}: no peak rises above the noise." for item in good if not item.candidates
+        ],
+        failed=len(good) < len(results),
+    )
+
+
+def _name(item: Derived) -> str:
+    return item.derivatives.spectrum.name
+
+
+def _json(item: Derived) -> dict[str, Any]:
+    from peaksep.export.derivatives import derivatives_json
+
+    extra: dict[str, Any] = {"warnings": item.warnings}
+    if found := item.deconvolved:
+        extra["deconvolved"] = {"width": found.width, "narrowing": found.narrowing, "y": found.y}
+    return derivatives_json(item.derivatives, item.candidates) | extra
+
+
+def _candidates_table(item: Derived) -> Table:
+    from peaksep.export.derivatives import derivatives_tables
+
+    table = derivatives_tables(item.derivatives, item.candidates)[0]
+    note = f"Smoothed over {plain(item.derivatives.width, 3)}. These are guesses, not a fit."
+    return replace(table, title=f"{_name(item)}: peak candidates", note=note)
+
+
+def _bundle(items: list[Derived]) -> Bundle:
+    from peaksep.export.derivatives import many_bundle
+
+    bundle = many_bundle([(item.derivatives, item.candidates) for item in items])
+    found = [(_name(item), item.deconvolved) for item in items if item.deconvolved]
+    if not found:
+        return bundle
+    columns = (
+        Column("name", [name for name, curve in found for _ in curve.x]),
+        Column("x", [x for _, curve in found for x in curve.x.tolist()]),
+        Column("deconvolved", [y for _, curve in found for y in curve.y.tolist()]),
+    )
+    table = Table("deconvolved", "Fourier self-deconvolution", columns, bulk=True)
+    return replace(bundle, tables=(*bundle.tables, table))
+
+
+def _plot(item: Derived) -> Figure:
+    from peaksep_tui.drawing.charts import derivatives_figure
+
+    return derivatives_figure(item.derivatives, item.candidates)

@@ -1,0 +1,135 @@
+"""Fitting for `fit` and `run`: one spectrum here, several through `fitting_series`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from peaksep.errors import PeaksepError
+from peaksep.export.separation import separation_bundle, separation_json, separation_tables
+from peaksep.export.table import Table
+from peaksep.formats import expand
+from peaksep.peaks.assignments import Band, label_peaks
+from peaksep.peaks.results import FittedPeak, Separation
+from peaksep.peaks.settings import Peak
+from peaksep.session.document import Session
+from peaksep.session.sources import Source
+from peaksep_tui.cli import output
+from peaksep_tui.cli.options import Outcome, Request, option_group
+
+if TYPE_CHECKING:
+    from peaksep_tui.drawing.marks import Figure
+
+worker_options = option_group(
+    click.option(
+        "--workers",
+        type=click.IntRange(1, 1024),
+        metavar="N",
+        help="Processes for a series; by default one for each core.",
+    ),
+    click.option("--cluster", metavar="ADDRESS", help="Hand a series to this Dask scheduler."),
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    """What the flags ask of a fit that is no part of the session."""
+
+    workers: int | None = None
+    cluster: str | None = None
+    bands: tuple[Band, ...] = ()
+
+
+def fit_and_report(request: Request, job: Job) -> None:
+    """Fit the request's files, or its session's own spectra, and report."""
+    paths = _expanded(request.files)
+    if len(paths) > 1 and not (request.to.save or request.leave_out):
+        from peaksep_tui.cli.fitting_series import fit_files
+
+        session = request.settings.applied_to(())
+        request.report(session, fit_files(request, paths, job))
+    else:
+        request.report(*fit_outcome(request, request.open(allow_none=True), job))
+
+
+def _expanded(files: tuple[Path, ...]) -> list[Path]:
+    """Nothing if a folder is bad: opening the files then says why, in its place."""
+    try:
+        return expand(files)
+    except PeaksepError:
+        return []
+
+
+def fit_outcome(request: Request, session: Session, job: Job) -> tuple[Session, Outcome]:
+    """Fit an open session. It comes back with the peaks that a search of one spectrum found."""
+    members = [source for source in session.sources if not source.derived]
+    if not session.count:
+        failures = [failure_json(source) for source in members]
+        return session, Outcome(json=lambda: failures, failed=True)
+    derived = session.sources[session.source_index(session.current)].derived
+    if derived or (len(members) == 1 and len(members[0].series) == 1):
+        return _fit_one(request, session, job)
+    from peaksep_tui.cli.fitting_series import fit_open_series
+
+    return session, fit_open_series(request, session, job)
+
+
+def failure_json(source: Source) -> dict[str, Any]:
+    return {"source": str(source.path), "name": source.path.name, "error": str(source.error)}
+
+
+def _fit_one(request: Request, session: Session, job: Job) -> tuple[Session, Outcome]:
+    workspace = request.workspace
+    try:
+        with output.progress_line() as progress:
+            result = workspace.separation(session, progress=progress)
+    except PeaksepError as error:
+        spectrum = workspace.spectra(session)[session.current]
+        item = {"source": spectrum.source, "name": spectrum.name, "error": str(error)}
+        output.print_error(error if spectrum.name in str(error) else f"{spectrum.name}: {error}")
+        return session, Outcome(json=lambda: [item], failed=True)
+    warnings = (*result.warnings, *_differences(session, result))
+    if job.bands:
+        guesses = label_peaks(result.fit.guesses, job.bands)
+        peaks = labelled(result.fit.peaks, job.bands)
+        result = replace(result, fit=replace(result.fit, guesses=guesses, peaks=peaks))
+    if job.bands or session.search or not any(peak.enabled for peak in session.peaks):
+        session = workspace.adopt(session, result)
+    return session, Outcome(
+        json=lambda: [separation_json(result) | {"warnings": warnings}],
+        tables=lambda: _tables(result),
+        bundle=lambda: separation_bundle(result),
+        plots=lambda: [_plot(result)],
+        warnings=warnings,
+        text=[pair.sentence for pair in result.pairs if pair.verdict != "resolved"],
+    )
+
+
+def _differences(session: Session, result: Separation) -> tuple[str, ...]:
+    if not session.results:
+        return ()
+    from peaksep.session.record import differences
+
+    return differences(session, result)
+
+
+def labelled(peaks: tuple[FittedPeak, ...], bands: tuple[Band, ...]) -> tuple[FittedPeak, ...]:
+    named = label_peaks([Peak(p.center, p.height, p.fwhm, label=p.label) for p in peaks], bands)
+    return tuple(replace(p, label=guess.label) for p, guess in zip(peaks, named, strict=True))
+
+
+def _tables(result: Separation) -> list[Table]:
+    fit = result.fit
+    peaks, *others = separation_tables(result)
+    count = f"{len(fit.peaks)} peak{'s' * (len(fit.peaks) != 1)}"
+    state = "converged" if fit.converged else "NOT CONVERGED"
+    return [replace(peaks, title=f"{fit.spectrum.name}: {count}, {fit.model}, {state}"), *others]
+
+
+def _plot(result: Separation) -> Figure:
+    from peaksep_tui.drawing.charts import fit_figure
+
+    return fit_figure(result.fit)

@@ -1,0 +1,106 @@
+"""Fitting several spectra for `fit` and `run`: in workers, and resumable with -o."""
+
+from __future__ import annotations
+
+import contextlib
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from peaksep.series.analysis import fit_series
+
+from peaksep.export.running import RunningTable
+from peaksep.export.series import series_bundle, series_json, series_tables, series_warnings
+from peaksep.peaks.assignments import label_peaks
+from peaksep.series.results import SeriesFit
+from peaksep.series.summary import Summary
+from peaksep.session.document import Session
+from peaksep.spectrum import Series
+from peaksep_tui.cli import output
+from peaksep_tui.cli.fitting import Job, failure_json, labelled
+from peaksep_tui.cli.options import Outcome, Request, wrong_call
+
+if TYPE_CHECKING:
+    from peaksep_tui.drawing.marks import Figure
+
+Unread = list[tuple[float, dict[str, Any]]]
+"""Files that failed before the fit, each with the place in the series that it comes before."""
+
+
+def fit_files(request: Request, paths: Sequence[Path], job: Job) -> Outcome:
+    """The workers read the files, so thousands are never in memory together."""
+    result = _fit(request, request.settings, paths, job)
+    with wrong_call("--values"):
+        result = result.with_values(request.values, request.value_name)
+    return _outcome(request, result, [])
+
+
+def fit_open_series(request: Request, session: Session, job: Job) -> Outcome:
+    unread: Unread = []
+    index = 0
+    for source in session.sources:
+        if source.error:
+            place = index - sum(left < index for left in session.left_out)
+            unread.append((place - 0.5, failure_json(source)))
+        index += len(source.series)
+    result = _fit(request, session, request.workspace.included(session), job)
+    return _outcome(request, result, unread)
+
+
+def _fit(
+    request: Request, session: Session, inputs: Series | Sequence[Path], job: Job
+) -> SeriesFit:
+    recipe = request.workspace.recipe(session)
+    recipe = replace(recipe, read=request.read, peaks=label_peaks(recipe.peaks, job.bands))
+    folder = request.to.folder
+    with contextlib.ExitStack() as stack:
+        result = fit_series(
+            inputs,
+            recipe,
+            session.series,
+            workers=job.workers,
+            cluster=job.cluster,
+            resume=folder,
+            arrived=stack.enter_context(RunningTable(folder)) if folder else None,
+            progress=stack.enter_context(output.progress_line()),
+        )
+    if not (job.bands and recipe.searches):
+        return result
+    results = (
+        replace(item, peaks=labelled(item.peaks, job.bands)) if isinstance(item, Summary) else item
+        for item in result.results
+    )
+    return replace(result, results=tuple(results))
+
+
+def _outcome(request: Request, result: SeriesFit, unread: Unread) -> Outcome:
+    for failure in result.failures:
+        named = failure.name in failure.error
+        output.print_error(failure.error if named else f"{failure.name}: {failure.error}")
+    folder = request.to.folder
+    if result.resumed:
+        output.tell(f"Resumed: {result.resumed} spectra were already fitted.")
+    if result.stopped and folder:
+        output.tell(f"What is finished is in {folder}. The same command goes on from there.")
+    whole = bool(result.fitted) and not result.stopped
+    return Outcome(
+        json=lambda: _json(result, unread),
+        tables=lambda: series_tables(result),
+        bundle=(lambda: series_bundle(result)) if whole else None,
+        plots=lambda: _plots(result),
+        warnings=series_warnings(result),
+        failed=bool(result.failures) or result.stopped,
+        exported=lambda folder: RunningTable(folder).discard(),
+    )
+
+
+def _json(result: SeriesFit, unread: Unread) -> Iterator[dict[str, Any]]:
+    places = (float(origin.place) for origin in result.origins)
+    fitted = zip(places, series_json(result), strict=True)
+    return (item for _, item in heapq.merge(fitted, unread, key=lambda pair: pair[0]))
+
+
+def _plots(result: SeriesFit) -> Iterator[Figure]:
+    yield from ()
