@@ -47,6 +47,9 @@ def constraints(peaks: Sequence[Peak], settings: FitSettings, x_unit: str) -> It
     if settings.excluded:
         spans = listed(f"{min(edges):g} to {max(edges):g}" for edges in settings.excluded)
         yield f"The fit left out {with_unit(spans, x_unit)}."
+    if settings.breaks:
+        places = with_unit(listed(f"{at:.5g}" for at in sorted(settings.breaks)), x_unit)
+        yield f"The range was cut at {places}, and each part fitted with a background of its own."
     yield "Heights could be negative." if settings.negative else "Heights were kept non-negative."
     if settings.same_width:
         yield "All peaks had the same width."

@@ -29,6 +29,7 @@ def separation_json(result: Separation | Summary) -> dict[str, Any]:
         **_pick(chosen, SCORES),
         **_pick(item, ("n_parameters", "n_effective", "structured", "x_unit", "y_unit", "range")),
         "background": {"kind": item.background, **_background(item)},
+        "breaks": list(item.breaks),
         "peaks": [peak_json(peak) for peak in item.peaks],
         "pairs": [pair_json(pair) for pair in item.pairs],
         "comparison": [_pick(row, Score.__slots__) for row in item.comparison],

@@ -23,16 +23,18 @@ class Curves:
     model: Model
     peaks: Sequence[FittedPeak]
     background: Array
+    breaks: Sequence[float]
 
     def components(self, x: Array | None = None) -> Array:
-        """One row a peak, standing on zero."""
-        shape = SHAPES[self.model]
-        rows = [
-            (peak.center, peak.height, peak.fwhm, *(peak.shape[e.name] for e in shape.extras))
-            for peak in self.peaks
-        ]
-        table = np.array(rows, dtype=float).reshape(len(rows), 3 + len(shape.extras))
-        return peak_curves(shape, table, self.spectrum.x if x is None else x)
+        """One row a peak, standing on zero, and zero outside its own region."""
+        x = self.spectrum.x if x is None else x
+        shape, breaks = SHAPES[self.model], sorted(self.breaks)
+        rows = [(peak.center, peak.height, peak.fwhm, *peak.shape.values()) for peak in self.peaks]
+        table = np.reshape(rows, (len(rows), 3 + len(shape.extras)))
+        at_home = np.searchsorted(breaks, table[:, :1], "right") == np.searchsorted(
+            breaks, x, "right"
+        )
+        return np.where(at_home, peak_curves(shape, table, x), 0.0)
 
     @property
     def total(self) -> Array:
@@ -41,7 +43,7 @@ class Curves:
 
 
 def fit_curves(fit: Fit) -> Curves:
-    return Curves(fit.spectrum, fit.model, fit.peaks, fit.background)
+    return Curves(fit.spectrum, fit.model, fit.peaks, fit.background, fit.settings.breaks)
 
 
 def series_curves(result: SeriesFit, row: int) -> Curves:
@@ -50,11 +52,16 @@ def series_curves(result: SeriesFit, row: int) -> Curves:
     if not isinstance(item, Summary):
         raise PeaksepError(item.error)
     spectrum = points_to_fit(result.spectrum(row), result.recipe.fit)
-    return Curves(spectrum, item.model, item.peaks, _background(item, spectrum.x))
+    return Curves(spectrum, item.model, item.peaks, _background(item, spectrum.x), item.breaks)
 
 
 def _background(item: Summary, x: Array) -> Array:
-    values = [value for value, _ in item.background_parameters.values()]
-    if item.background == "exponential":
-        return values[0] * np.exp(-values[1] * x)
-    return np.asarray(np.polyval(values[::-1], x), dtype=float)
+    named = [value for value, _ in item.background_parameters.values()]
+    regions = np.split(x, np.searchsorted(x, item.breaks))
+    parts = [
+        values[0] * np.exp(-values[1] * part)
+        if item.background == "exponential"
+        else np.polyval(values[::-1], part)
+        for part, values in zip(regions, np.split(np.array(named), len(regions)), strict=True)
+    ]
+    return np.concatenate(parts)

@@ -108,3 +108,9 @@ def load(path: Path, read: ReadOptions) -> Series | Failure:
 def heading(series: Series) -> Series:
     points = (replace(s, x=s.x[:1].copy(), y=s.y[:1].copy(), unsmoothed=None) for s in series)
     return replace(series, spectra=tuple(points))
+
+
+def spread(count: int, most: int) -> list[int]:
+    """Up to `most` of `count` places, evenly from the first to the last."""
+    taken = min(count, most)
+    return [round(at * (count - 1) / max(taken - 1, 1)) for at in range(taken)]

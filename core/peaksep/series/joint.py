@@ -69,7 +69,7 @@ class Joint:
     """`problems` differ only in their points. Values are given with one row a spectrum."""
 
     def __init__(self, problems: Sequence[Problem], shared: Mask, tick: Callable[[], None]) -> None:
-        self.problems, self.shared, self._tick = problems, shared, tick
+        self.problems, self.shared, self.tick = problems, shared, tick
         self._order = np.argsort(~shared, kind="stable")
         self._count = int(shared.sum())
         self.lower = np.array([problem.constraints.lower for problem in problems])
@@ -79,24 +79,15 @@ class Joint:
         if (self.lower > self.upper).any():
             raise PeaksepError("the spectra have no range in common, so they cannot share peaks")
 
-    def alone(self, index: int, start: Array) -> tuple[Array, float]:
-        """The best own parameters of one spectrum for the shared ones in `start`, and its RSS."""
-        self._tick()
+    def alone(self, index: int, start: Array) -> Array:
+        """One spectrum's own parameters, roughly, for the shared ones in `start`."""
+        self.tick()
         start = np.clip(start, self.lower[index], self.upper[index])
-        lower = np.where(self.shared, start, self.lower[index])
-        upper = np.where(self.shared, start, self.upper[index])
-        problem = self.problems[index]
-        found = minimize(
-            problem.linearize,
-            start,
-            lower,
-            upper,
-            tolerance=1e-4,
-            floor=problem.points.exact_rss,
-            max_steps=30,
-            damping=1e-4,
+        return (
+            self.problems[index]
+            .solve(start, tolerance=1e-3, max_steps=20, damping=1e-4, hold=self.shared)
+            .free
         )
-        return found.values, found.rss
 
     def solve(
         self, start: Array, weights: Array, tolerance: float, max_steps: int
@@ -128,7 +119,7 @@ class Joint:
         matrices, gradients = np.empty((*values.shape, len(order))), np.empty_like(values)
         rss, square = 0.0, np.ix_(order, order)
         for index, problem in enumerate(self.problems):
-            self._tick()
+            self.tick()
             own, weight = problem.linearize(values[index]), weights[index]
             matrices[index] = weight * own.matrix[square]
             gradients[index] = weight * own.gradient[order]

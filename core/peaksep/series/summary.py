@@ -54,6 +54,8 @@ class Summary:
     n_effective: float
     structured: bool
     background: Background
+    breaks: tuple[float, ...]
+    """Where one region, with its own peaks and background, ends and the next begins."""
     background_parameters: Mapping[str, tuple[float, float | None]]
     peaks: tuple[FittedPeak, ...]
     area_covariance: Array
@@ -77,13 +79,14 @@ class Failure:
 
 def summarize(result: Separation) -> Summary:
     fit, spectrum = result.fit, result.fit.spectrum
+    first, last = float(spectrum.x[0]), float(spectrum.x[-1])
     scores = (Score(*(getattr(row, key) for key in Score.__slots__)) for row in result.comparison)
     return Summary(
         source=spectrum.source,
         name=spectrum.name,
         x_unit=spectrum.x_unit,
         y_unit=spectrum.y_unit,
-        range=(float(spectrum.x[0]), float(spectrum.x[-1])),
+        range=(first, last),
         n_points=len(spectrum),
         span=float(np.ptp(spectrum.y)),
         noise=noise_level(fit.residual),
@@ -93,6 +96,7 @@ def summarize(result: Separation) -> Summary:
         n_effective=fit.n_effective,
         structured=fit.structured,
         background=fit.settings.background,
+        breaks=tuple(sorted({at for at in fit.settings.breaks if first < at < last})),
         background_parameters=fit.background_parameters,
         peaks=fit.peaks,
         area_covariance=fit.area_covariance,
@@ -117,6 +121,7 @@ def decode(data: dict[str, Any]) -> Summary:
 
     peaks = (FittedPeak(**p | {"intervals": tuples(p["intervals"])}) for p in data["peaks"])
     nested: dict[str, Any] = {
+        "breaks": tuple(data["breaks"]),
         "range": tuple(data["range"]),
         "background_parameters": tuples(data["background_parameters"]),
         "peaks": tuple(peaks),

@@ -1,0 +1,139 @@
+"""Fit a whole series."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from peaksep.errors import PeaksepError
+from peaksep.peaks.editing import check_ties
+from peaksep.progress import Progress, Stopped, silent
+from peaksep.series.clock import Countdown
+from peaksep.series.global_fit import fit_globally
+from peaksep.series.independent import Task, choose_model, do_task
+from peaksep.series.inputs import Finished, Input, Inputs, load
+from peaksep.series.journal import Journal
+from peaksep.series.pool import Pool, one_thread
+from peaksep.series.recipe import Recipe
+from peaksep.series.results import SeriesFit
+from peaksep.series.settings import SeriesSettings
+from peaksep.series.summary import Failure, Summary
+from peaksep.spectrum import Series, Spectrum
+
+Arrived = Callable[[Summary | Failure], None]
+
+
+def fit_series(
+    inputs: Series | Sequence[Path],
+    recipe: Recipe,
+    settings: SeriesSettings | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | None = None,
+    resume: Path | None = None,
+    arrived: Arrived | None = None,
+    progress: Progress = silent,
+) -> SeriesFit:
+    """Apply `recipe` to every spectrum of a series, or of some files.
+
+    `workers` is the number of processes, by default as many as pay; `cluster` is the address of a
+    Dask scheduler to use in their place. Results are saved in the folder `resume` as they arrive,
+    and taken from there next time. `arrived` gets each result, in no particular order. After
+    `Stopped` or Ctrl-C, what is finished is returned with `stopped` set.
+    """
+    settings = settings or SeriesSettings()
+    check_ties(recipe.peaks)
+    if unknown := set(settings.area_ratio) - set(recipe.numbers):
+        raise PeaksepError(f"the ratio of areas needs peak {min(unknown)}, which was not given")
+    run = _Run(recipe, arrived or (lambda result: None), progress)
+    stopped = False
+    try:
+        run.inputs = Inputs(inputs, recipe.read, progress, keep=bool(settings.shared))
+        if settings.shared:
+            run.together(settings.shared, cluster)
+        else:
+            with Pool(len(run.inputs.items), workers, cluster) as pool:
+                run.apart(pool, bool(cluster), resume)
+    except (Stopped, KeyboardInterrupt):
+        stopped = True
+    return run.result(settings, stopped)
+
+
+class _Run:
+    """What is finished so far, kept apart from the work so that a stop loses none of it."""
+
+    def __init__(self, recipe: Recipe, arrived: Arrived, progress: Progress) -> None:
+        self.recipe, self._arrived, self._progress = recipe, arrived, progress
+        self.inputs = Inputs(Series(()), recipe.read, progress, keep=False)
+        self._finished: dict[int, Finished] = {}
+        self._warnings: list[str] = []
+        self._resumed = 0
+
+    def _keep(self, index: int, done: Finished) -> None:
+        self._finished[index] = done
+        for result in done.results:
+            self._arrived(result)
+
+    def apart(self, pool: Pool, remote: bool, resume: Path | None) -> None:
+        pack = self._read_here if remote else lambda task: task
+        with contextlib.closing(Journal(resume)) as journal:
+            tasks = [Task(item, _saved_keys(journal, item)) for item in self.inputs.items]
+            self.recipe = choose_model(self.recipe, tasks, pool, pack, self._progress)
+            clock = Countdown(len(tasks), self._progress)
+            for index, answer in pool.map(partial(do_task, self.recipe), tasks, clock.report, pack):
+                results = tuple(result or journal.saved(key) for key, result in answer.entries)
+                self._keep(index, Finished(results, answer.heading))
+                for key, result in answer.entries:
+                    self._resumed += result is None
+                    if isinstance(result, Summary):
+                        journal.add(key, result)
+                clock.advance(timed=all(result for _, result in answer.entries))
+        self._warnings += pool.warnings
+
+    def _read_here(self, task: Task) -> Task:
+        """Another machine need not see the files."""
+        if isinstance(task.data, Path):
+            return replace(task, data=load(task.data, self.recipe.read))
+        return task
+
+    def together(self, shared: tuple[str, ...], cluster: str | None) -> None:
+        if cluster:
+            self._warnings.append("A global fit is one problem: it ran here, not on the cluster.")
+        items = [item for item in self.inputs.items if not isinstance(item, Path)]
+        with one_thread():
+            self.recipe, warnings, results = fit_globally(
+                items, self.recipe, shared, self._progress
+            )
+            self._warnings += warnings
+            for index, result in results:
+                self._keep(index, Finished((result,)))
+
+    def result(self, settings: SeriesSettings, stopped: bool) -> SeriesFit:
+        results, origins, total = self.inputs.collect(self._finished)
+        values, value_name = self.inputs.values(self._finished)
+        if stopped:
+            self._warnings.insert(0, f"Stopped after {len(results)} of {total} spectra.")
+        units = {(item.x_unit, item.y_unit) for item in results if isinstance(item, Summary)}
+        if any(len(set(filter(None, both))) > 1 for both in zip(*units, strict=True)):
+            self._warnings.append("The spectra differ in their units; tables give the first one's.")
+        return SeriesFit(
+            results=tuple(results),
+            origins=tuple(origins),
+            values=None if values is None else tuple(values),
+            value_name=value_name,
+            recipe=self.recipe,
+            settings=settings,
+            total=total,
+            stopped=stopped,
+            resumed=self._resumed,
+            warnings=tuple(self._warnings),
+        ).ready()
+
+
+def _saved_keys(journal: Journal, item: Input) -> tuple[str, ...]:
+    if isinstance(item, Spectrum):
+        return journal.keys(item.source, item.name)
+    return journal.keys(str(item)) if isinstance(item, Path) else ()
