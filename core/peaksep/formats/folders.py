@@ -11,8 +11,7 @@ from peaksep.errors import PeaksepError
 
 # What lies beside spectra and is never one. Anything else is tried, and reported if it fails.
 _OTHER_SUFFIXES = frozenset(
-    ".bak .bmp .doc .docx .gif .htm .html .ini .ipynb .jpeg .jpg .json .lnk .md .pdf .png .ppt "
-    ".pptx .py .svg .tif .tiff .tmp .toml .zip".split()
+    [".bak", ".bmp", ".doc", ".docx", ".gif", ".htm", ".html", ".ini", ".ipynb", ".jpeg", ".jpg", ".json", ".lnk", ".md", ".pdf", ".png", ".ppt", ".pptx", ".py", ".svg", ".tif", ".tiff", ".tmp", ".toml", ".zip"]
 )
 _OTHER_NAMES = re.compile(r"\.|~\$|thumbs\.db$|(readme|licen[cs]e)(\.txt)?$", re.IGNORECASE)
 

@@ -1,46 +1,158 @@
-"""Reading one file."""
+"""Reading one file: tell its format from its first bytes, and make checked spectra of it."""
 
 from __future__ import annotations
 
 import os
-import re
+import stat
+import unicodedata
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from peaksep.errors import PeaksepError
-from peaksep.formats.options import ReadOptions
-from peaksep.spectrum import Series, Spectrum
+from peaksep.formats import jcamp, spc, units, vendors
+from peaksep.formats.contents import Contents, Meta, Record, distinct
+from peaksep.formats.encoding import is_text, printable
+from peaksep.formats.options import AmbiguousFile, ReadOptions
+from peaksep.formats.sizes import MAX_BYTES, MAX_POINTS, MAX_SPECTRA, check_count
+from peaksep.formats.tables import text, workbook
+from peaksep.spectrum import Array, Series, Spectrum
+
+Reader = Callable[[bytes, ReadOptions], Contents]
+
+FORMATS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
+    (vendors.detect, vendors.read),
+    (workbook.detect, workbook.read),
+    (spc.detect, spc.read),
+    (jcamp.detect, jcamp.read),
+    (is_text, text.read),
+)
+"""Each format's test of a file's first bytes, and its reader. The first that fits is used."""
 
 AUTOMATIC = ReadOptions()
 
+_HEAD = 65536
+_FOREIGN = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"GIF8": "a picture",
+    b"II*\x00": "a picture",
+    b"\x1f\x8b": "a compressed archive; unpack it first",
+    b"\x89HDF": "an HDF5 file",
+    b"<?xml": "an XML document",
+    b"{\\rtf": "a rich-text document; save it as plain text",
+}
+
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions = AUTOMATIC) -> Series:
-    """Every spectrum of a file."""
+    """Every spectrum of a file. Raises `PeaksepError`, or `AmbiguousFile` if an option can help."""
+    return inspect_file(path, options)[0]
+
+
+def list_blocks(path: str | os.PathLike[str]) -> tuple[str, ...]:
+    """The names that `ReadOptions.block` takes for this file; none if there is no choice."""
+    return inspect_file(path)[1].blocks
+
+
+def inspect_file(
+    path: str | os.PathLike[str], options: ReadOptions = AUTOMATIC
+) -> tuple[Series, Contents]:
+    """The spectra of a file, and what its reader found in it."""
+    source = os.fspath(path)
     try:
-        text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
-    except OSError as error:
-        raise PeaksepError(f"{path}: cannot read it: {error.strerror}") from error
-    rows, head = [], []
-    for line in text.splitlines():
-        cells = re.split(r"[,;\s]+", line.strip())
-        try:
-            rows.append([float(cell) for cell in cells])
-        except ValueError:
-            if not rows and line.strip():
-                head = cells
-    rows = [row for row in rows if len(row) == len(rows[-1]) > 1]
-    if not rows:
-        raise PeaksepError(f"{path}: it holds no table of numbers")
-    table = np.array(rows).T[:: -1 if head[-2:] == ["y", "x"] else 1]
-    name = Path(path).name
-    if len(table) == 2:
-        return Series((Spectrum(table[0], table[1], name, source=str(path)),))
+        reader, data = _open(Path(source))
+        with np.errstate(all="ignore"):  # damaged numbers overflow; they are caught as such
+            contents = reader(data, options)
+            return _series(contents, source, options), contents
+    except AmbiguousFile as doubt:
+        reason = f"{source}: {printable(doubt.reason)}"
+        raise AmbiguousFile(reason, doubt.option, doubt.choices) from None
+    except PeaksepError as error:
+        raise PeaksepError(f"{source}: {printable(str(error))}") from error
+    except MemoryError:
+        raise PeaksepError(f"{source}: there is not enough memory to read it") from None
+
+
+def _open(path: Path) -> tuple[Reader, bytes]:
     try:
-        values = tuple(map(float, head[1:])) or None
-    except ValueError:
-        values = None
-    spectra = (
-        Spectrum(table[0], y, f"{name} {i}", source=str(path)) for i, y in enumerate(table[1:], 1)
-    )
-    return Series(tuple(spectra), values)
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):  # a pipe or a device might never end
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+            raise PeaksepError(f"it is {kind}, not a file")
+        check_count(status.st_size, MAX_BYTES, "bytes")
+        with path.open("rb") as file:
+            reader = _reader_for(file.read(_HEAD))
+            file.seek(0)
+            return reader, file.read()
+    except FileNotFoundError as error:
+        raise PeaksepError("there is no such file") from error
+    except (OSError, ValueError) as error:
+        raise PeaksepError(f"cannot read it: {getattr(error, 'strerror', error)}") from error
+
+
+def _reader_for(head: bytes) -> Reader:
+    if not head:
+        raise PeaksepError("the file is empty")
+    for signature, kind in _FOREIGN.items():
+        if head.startswith(signature):
+            raise PeaksepError(f"it is not a spectrum but {kind}")
+    for detect, reader in FORMATS:
+        if detect(head):
+            return reader
+    raise PeaksepError("it is a binary file of no format peaksep reads; export it as text")
+
+
+def _series(contents: Contents, source: str, options: ReadOptions) -> Series:
+    records = contents.records
+    if not records:
+        raise PeaksepError("it holds no spectrum")
+    check_count(len(records), MAX_SPECTRA, "spectra")
+    if all(not np.isfinite(record.y).any() for record in records):
+        raise PeaksepError("none of its values is a number")
+    axes: dict[int, tuple[Array, slice | NDArray[np.intp]]] = {}
+    spectra = []
+    for record, name in zip(records, _names(contents, Path(source).name), strict=True):
+        if id(record.x) not in axes:  # sorted once, and held once, for all spectra that share it
+            axes[id(record.x)] = _sorted(record.x)
+        x, order = axes[id(record.x)]
+        x_unit, y_unit, scale = _units(record, options)
+        meta = {k: _clean(v) if isinstance(v, str) else v for k, v in record.meta.items()}
+        meta |= {"format": contents.format, **scale}
+        warnings = tuple(map(printable, (*contents.warnings, *record.warnings)))
+        spectra.append(Spectrum(x, record.y[order], name, x_unit, y_unit, source, meta, warnings))
+    values = None if contents.values is None else tuple(map(float, contents.values))
+    if values is None or len(set(values)) < 2 or not np.isfinite(values).all():
+        return Series(tuple(spectra))
+    return Series(tuple(spectra), values, _clean(contents.value_name))
+
+
+def _sorted(x: Array) -> tuple[Array, slice | NDArray[np.intp]]:
+    check_count(len(x), MAX_POINTS, "points in a spectrum")
+    if not len(x) or not np.isfinite(x).all():
+        raise PeaksepError("its x axis is damaged: it is empty or not all numbers")
+    if len(x) > 1 and x.min() == x.max():
+        raise PeaksepError(f"all its x values are {x[0]:g}, so it has no axis")
+    order = np.argsort(x, kind="stable") if (x[1:] < x[:-1]).any() else slice(None)
+    axis = np.array(x[order], dtype=np.float64)
+    axis.flags.writeable = False
+    return axis, order
+
+
+def _clean(text: str) -> str:
+    return unicodedata.normalize("NFC", printable(text))
+
+
+def _names(contents: Contents, file: str) -> tuple[str, ...]:
+    if len(contents.records) == 1:
+        return (_clean(file),)
+    return distinct([_clean(record.label) or _clean(file) for record in contents.records])
+
+
+def _units(record: Record, options: ReadOptions) -> tuple[str, str, Meta]:
+    x_text, y_text = options.x_unit or record.x_unit, options.y_unit or record.y_unit
+    y_unit = units.y_unit(y_text) or _clean(y_text)
+    percent = y_unit in ("transmittance", "reflectance") and units.is_percent(y_text)
+    return units.x_unit(x_text) or _clean(x_text), y_unit, {"y_scale": "percent"} if percent else {}

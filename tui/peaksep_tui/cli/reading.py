@@ -1,15 +1,20 @@
-"""The flags that say how to read a file."""
+"""The flags that say how to read a file, and reading the files that a command is given."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import click
 
 from peaksep.errors import PeaksepError
+from peaksep.formats.contents import Contents
+from peaksep.formats.folders import expand
 from peaksep.formats.options import CHOICES, ReadOptions
+from peaksep.formats.reader import inspect_file
+from peaksep.spectrum import Series
 
 _FLAGS = {
     "columns": ("X,Y...", "The x and y columns of a table, by number or heading: 2,1 or 1,3-5."),
@@ -43,3 +48,25 @@ def read_options(command: Callable[..., Any]) -> Callable[..., Any]:
         option = click.option(flag, f"read_{name}", type=kind, metavar=metavar, help=text)
         decorated = option(decorated)
     return decorated
+
+
+def read_each(
+    paths: Iterable[str], options: ReadOptions
+) -> Iterator[tuple[Path, tuple[Series, Contents] | PeaksepError]]:
+    """Each file's spectra or its fault, so that one bad file does not stop the others."""
+    for name in paths:
+        try:
+            files = expand([name])
+        except PeaksepError as error:
+            yield Path(name), error
+            continue
+        for file in files:
+            try:
+                yield file, inspect_file(file, options)
+            except PeaksepError as error:
+                yield file, error
+
+
+def warnings_of(series: Series) -> list[str]:
+    """Each warning once, though every spectrum of a file may carry it."""
+    return list(dict.fromkeys(warning for spectrum in series for warning in spectrum.warnings))

@@ -1,0 +1,111 @@
+"""Title, time, resolution and temperature from the `key = value` lines of any format."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import re
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from peaksep.formats.contents import Meta
+
+_FIELD = re.compile(r"[#%;!/$\"\s]*([^\W\d][^=:\t,;\"]{0,50}?)[\"\s]*(?:[=:\t,;]|  )(.*)")
+_TEXTS = {
+    "title": ("title", "samplename", "sample", "names", "name"),
+    "instrument": ("spectrometerdatasystem", "instrument", "modelname", "model", "spectrometers"),
+}
+_NUMBERS = {
+    "resolution": ("resolution", "resolutioncm1", "res"),
+    "laser": ("laserwavelength", "laserwavelengthnm", "lasernm", "excitationwavelength"),
+    "x (um)": ("xµm", "xμm", "xum"),
+    "y (um)": ("yµm", "yμm", "yum"),
+    "z (um)": ("zµm", "zμm", "zum"),
+}
+_DATES = ("longdate", "acquired", "measurementdate", "collectiontime", "date", "datum", "fecha")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = re.compile(r"(?<![\d+])(\d\d?):(\d\d)(?:[:.](\d\d)(\.\d+)?)? ?([AP]M)?", re.IGNORECASE)
+
+
+def fields_of(lines: Iterable[str]) -> dict[str, str]:
+    """The first value of each key. Keys are reduced to lower-case letters and digits."""
+    fields: dict[str, str] = {}
+    for line in lines:
+        match = _FIELD.match(line[:300])
+        if match and (value := match[2].strip(' \t=:,;"')):
+            fields.setdefault(re.sub(r"[\W_]", "", match[1].lower()), value)
+    return fields
+
+
+def first(fields: Mapping[str, str], keys: Iterable[str]) -> str:
+    """The value of the first of `keys` that has one."""
+    return next((fields[key] for key in keys if fields.get(key)), "")
+
+
+def leading_number(text: str) -> float | None:
+    """The number that a text starts with, written with either decimal mark."""
+    match = re.match(r"\s*[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", text)
+    value = float(match[0].replace(",", ".")) if match else math.nan
+    return value if math.isfinite(value) else None
+
+
+def describe(fields: Mapping[str, str]) -> Meta:
+    """The metadata among a header's fields."""
+    meta: Meta = {name: text for name, keys in _TEXTS.items() if (text := first(fields, keys))}
+    for name, keys in _NUMBERS.items():
+        if (number := leading_number(first(fields, keys))) is not None:
+            meta[name] = number
+    if stamp := first(fields, _DATES):
+        if not _CLOCK.search(stamp):
+            stamp = f"{stamp} {fields.get('time', '')}".strip()
+        # JCAMP-DX, and the exports that copy its labels, put a two-digit year first.
+        moment = parse_time(stamp, year_first="xunits" in fields)
+        meta["time"] = moment.isoformat() if moment else stamp
+    return meta | _temperature(fields)
+
+
+def _temperature(fields: Mapping[str, str]) -> Meta:
+    for key, text in fields.items():
+        match = re.fullmatch(r"(?:sample|cell)?temp(?:erature?)?(?:deg)?([ck]?)", key)
+        if match and (number := leading_number(text)) is not None:
+            written = re.search(r"[\d\s°]([CK])\b", text)
+            unit = (written[1] if written else match[1]).upper()
+            return {
+                {"C": "temperature (°C)", "K": "temperature (K)"}.get(unit, "temperature"): number
+            }
+    return {}
+
+
+def parse_time(text: str, year_first: bool = False) -> datetime | None:
+    """The moment that a date and time state, or None if day and month cannot be told apart."""
+    with contextlib.suppress(ValueError):
+        if re.match(r"\d{4}-\d\d-\d\d", text):
+            return datetime.fromisoformat(text.replace("Z", "+00:00"))
+    clock = _CLOCK.search(text)
+    day = _day(_CLOCK.sub(" ", text), year_first, american=bool(clock and clock[5]))
+    if not day:
+        return None
+    hour, minute, second = (int(part or 0) for part in clock.groups()[:3]) if clock else (0, 0, 0)
+    if clock and clock[5]:
+        hour = hour % 12 + 12 * (clock[5].upper() == "PM")
+    try:
+        return datetime(*day, hour, minute, second, int(float((clock and clock[4]) or 0) * 1e6))
+    except ValueError:
+        return None
+
+
+def _day(text: str, year_first: bool, american: bool) -> tuple[int, int, int] | None:
+    named = re.search(rf"\b({'|'.join(_MONTHS)})[a-z]* (\d\d?)\b.*?(\d{{4}})", text.lower())
+    if named:
+        return int(named[3]), _MONTHS.index(named[1]) + 1, int(named[2])
+    match = re.search(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})", text)
+    if not match:
+        return None
+    a, b, c = int(match[1]), int(match[3]), int(match[4])
+    if a > 999:
+        return a, b, c
+    if c < 100:
+        return (a + (1900 if a >= 70 else 2000), b, c) if year_first else None
+    if match[2] == "." or a > 12:
+        return c, b, a
+    return (c, a, b) if american or b > 12 or a == b else None

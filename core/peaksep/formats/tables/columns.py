@@ -1,0 +1,167 @@
+"""Reading spectra from a table's columns: beside one x, in x-y pairs, or one below another."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.formats import units
+from peaksep.formats.contents import Contents, Record
+from peaksep.formats.options import ReadOptions
+from peaksep.formats.sizes import MAX_SPECTRA, check_count
+from peaksep.formats.tables import axes
+from peaksep.formats.tables.finder import Indices, Table
+from peaksep.formats.tables.headings import Headings, read_headings
+from peaksep.formats.tables.orientation import series_values
+from peaksep.formats.tables.roles import Groups, find_roles
+from peaksep.formats.tables.stacks import unstack
+
+
+def read_columns(table: Table, options: ReadOptions) -> Contents:
+    """The spectra of a table whose x runs downwards."""
+    body, headings, warnings = _body(table)
+    groups, guessed = find_roles(body, headings, options)
+    warnings += guessed + _empty_columns(body, options)
+    if len(groups) == 1:
+        x, ys = groups[0]
+        rows = np.flatnonzero(~np.isnan(body.numbers[:, x]))
+        warnings += _rows_without_x(body, rows) + _words_for_values(body, rows, ys)
+        if stacked := unstack(body, headings, rows, x, ys):
+            return replace(stacked, warnings=tuple(warnings))
+    else:
+        ys = [y for _, own in groups for y in own]
+        warnings += _words_for_values(body, np.arange(len(body.numbers)), ys)
+    return replace(_side_by_side(body, headings, groups), warnings=tuple(warnings))
+
+
+def _body(table: Table) -> tuple[Table, Headings, list[str]]:
+    """The table without headings made of numbers, and with its first and last gaps."""
+    grid, numbers = table.grid, table.numbers
+    skip, warnings = 0, []
+    while skip < min(8, len(numbers) - 1) and _is_heading(table, skip):
+        skip += 1
+    if not skip and _is_stray(table):
+        skip = 1
+        line = grid.line_numbers[table.start]
+        warnings.append(f"Line {line} does not fit the x axis and is read as a heading.")
+    start, end = table.start + skip, table.end
+    lead = grid.numbers[:, table.columns[0]]
+    while not skip and start > table.top and axes.continues(lead[start - 1], lead[start:end], 1.5):
+        start -= 1
+    while end < len(lead) and axes.continues(lead[end], lead[start:end][::-1], 1.5):
+        end += 1
+    body = table
+    if (start, end) != (table.start, table.end):
+        numbers = grid.numbers[start:end, table.columns]
+        body = replace(table, start=start, end=end, numbers=numbers, shift=0)
+    return body, read_headings(table, start), warnings
+
+
+def _is_heading(table: Table, row: int) -> bool:
+    """A row with no number, or a word, where the rows below have their axis."""
+    numbers = table.numbers
+    if not np.isnan(numbers[row]).any():
+        return False
+    for column in (0, 1, -1):
+        if axes.is_regular(numbers[row + 1 :, column]):
+            if np.isnan(numbers[row, column]):
+                # Of x-y pairs, the first may start lower down than the others.
+                return not any(axes.continues(c[row], c[row + 1 :], 3) for c in numbers.T[2:9:2])
+            if axes.continues(numbers[row, column], numbers[row + 1 :, column]):
+                return False
+    return bool(np.isnan(numbers[row, 0]))
+
+
+def _is_stray(table: Table) -> bool:
+    """A first row such as `1024 1`, or `0 10 20 30`, far from the axis below it."""
+    first, below = table.numbers[0], table.numbers[1:, 0]
+    whole = bool((first == np.round(first)).all()) or (len(first) > 3 and first[0] == 0)
+    if not whole or len(below) < 8 or axes.continues(first[0], below):
+        return False
+    steps = np.diff(axes.known(below))
+    return axes.is_regular(below) and bool((steps > 0).all() or (steps < 0).all())
+
+
+def _lines(table: Table, rows: list[int]) -> str:
+    numbers = [str(table.grid.line_numbers[table.start + row]) for row in rows[:3]]
+    more = f" and {len(rows) - 3} more" if len(rows) > 3 else ""
+    return f"line{'s' * (len(rows) > 1)} {', '.join(numbers)}{more}"
+
+
+def _rows_without_x(table: Table, rows: Indices) -> list[str]:
+    if len(rows) == len(table.numbers):
+        return []
+    missing = np.setdiff1d(np.arange(len(table.numbers)), rows).tolist()
+    lost = [row for row in missing if not table.grid.is_comment(table.start + row)]
+    return [f"Left out, for lack of an x value: {_lines(table, lost)}."] if lost else []
+
+
+def _words_for_values(table: Table, rows: Indices, ys: list[int]) -> list[str]:
+    words = table.grid.words[table.start : table.end]
+    if not words.any():
+        return []
+    found = np.argwhere(words[np.ix_(rows, table.columns[ys])])
+    if not len(found):
+        return []
+    cell = table.grid.cell(table.start + rows[found[0, 0]], table.columns[ys[found[0, 1]]])
+    where = _lines(table, np.unique(rows[found[:, 0]]).tolist())
+    return [f"Text such as '{cell[:30]}' is read as a missing value: {where}."]
+
+
+def _empty_columns(table: Table, options: ReadOptions) -> list[str]:
+    """Tell of a column that has a heading but too few numbers to be a spectrum."""
+    if options.columns or table.start <= table.top or table.grid.dialect.separator is None:
+        return []
+    cells, grid = table.grid.cells(table.start - 1), table.grid
+    if len(cells) == len(table.columns) or len(cells) > len(grid.cells(table.start)):
+        return []
+    used = set(table.columns.tolist())
+    empty = [
+        f"'{cell}'"
+        for column, cell in enumerate(cells)
+        if cell and column not in used and _is_void(table, column)
+    ]
+    return [f"No spectrum is read from the empty column {', '.join(empty[:5])}."] if empty else []
+
+
+def _is_void(table: Table, column: int) -> bool:
+    cell = table.grid.cell((table.start + table.end) // 2, column)
+    return table.grid.dialect.number(cell) is not None
+
+
+def _side_by_side(table: Table, headings: Headings, groups: Groups) -> Contents:
+    pairs = [(x, y) for x, ys in groups for y in ys]
+    check_count(len(pairs), MAX_SPECTRA, "spectra")
+    alone = len(pairs) == len(groups)
+    label_rows = headings.labels(pairs, len(groups) > 1)
+    labels = iter(label_rows[0] if label_rows else [""] * len(pairs))
+    y_units = iter(headings.y_units([y for _, y in pairs], alone))
+    records = []
+    for column, ys in groups:
+        x = table.numbers[:, column]
+        rows = ~np.isnan(x) if np.isnan(x).any() else slice(None)
+        x = x[rows]
+        if len(x) < 2:
+            raise PeaksepError("it has only one row of numbers")
+        x_unit = headings.x_unit(column) or units.x_unit(
+            table.grid.cell(table.start, table.columns[column])
+        )
+        for y in ys:
+            y_unit = next(y_units) or (_own_word(headings, column, y) if len(pairs) == 1 else "")
+            records.append(Record(x, table.numbers[rows, y], next(labels), x_unit, y_unit))
+    titles = [_title(headings, row, pairs) for row in label_rows]
+    return Contents("", records, *series_values(titles, label_rows))
+
+
+def _own_word(headings: Headings, x: int, y: int) -> str:
+    """The heading of the only y column, if it stands beside the name of an axis."""
+    row = next((row for row in reversed(headings.rows) if units.names_axis(row[x])), None)
+    return row[y] if row and row[y].lower() != "y" and not row[y][:1].isdigit() else ""
+
+
+def _title(headings: Headings, labels: list[str], pairs: list[tuple[int, int]]) -> str:
+    """What a row of labels is called in the x column, such as `Temperature`."""
+    x, y = pairs[0]
+    return next((row[x] for row in headings.rows if row[y] and row[y] == labels[0]), "")

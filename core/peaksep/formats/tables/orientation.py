@@ -1,0 +1,141 @@
+"""Whether a table's spectra are its columns or its rows, and reading them from rows."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.formats import units
+from peaksep.formats.contents import Contents, Meta, Record
+from peaksep.formats.options import AmbiguousFile
+from peaksep.formats.sizes import MAX_SPECTRA, check_count
+from peaksep.formats.tables import axes
+from peaksep.formats.tables.finder import Table
+from peaksep.formats.tables.headings import read_headings
+from peaksep.formats.values import from_labels
+from peaksep.spectrum import Array
+
+SERIES_WORDS = re.compile(
+    r"time|zeit|temp|conc|konz|press|position|depth|angle|potential|\bph\b|^t\b", re.IGNORECASE
+)
+_FEW_POINTS = 12
+
+
+def lies_in_rows(table: Table) -> tuple[bool, list[str]]:
+    """Weigh the first row against the first column as the x axis. A close call gets a warning."""
+    numbers = table.numbers
+    if numbers.shape[1] < 5:
+        return False, []
+    across, down = numbers[0, 1:], numbers[1:, 0]
+    if not axes.direction(across) or len(axes.known(across)) < 4:
+        return _headed_axis(table) is not None, []
+    if np.isnan(numbers[0, -1]) and axes.is_regular(numbers[1:, -1]):
+        down = numbers[1:, -1]
+    lead = _merit(across, down) - _merit(down, across)
+    corner = numbers[0, 0]
+    lead += 3 * (axes.continues(corner, across, 3) - axes.continues(corner, down, 3))
+    lead += 2 * any(column < table.columns[0] for column in table.label_columns())
+    if np.isnan(corner):
+        text = _corner(table)
+        lead += 2 if SERIES_WORDS.search(text) else -1 if units.names_axis(text) else 0
+    if lead == 0 and max(len(across), len(down)) >= _FEW_POINTS:
+        reason = "both its first row and its first column could be the x axis"
+        raise AmbiguousFile(reason, "orientation", ("columns", "rows"))
+    taken, other = ("row", "columns") if lead > 0 else ("column", "rows")
+    note = f"Each {taken} is read as a spectrum. If that is wrong, use --orientation {other}."
+    return lead > 0, [note] if abs(lead) == 1 and len(across) >= _FEW_POINTS else []
+
+
+def _merit(axis: Array, other: Array) -> int:
+    length = len(axes.known(axis))
+    ordered = bool(axes.direction(axis)) or axes.is_regular(np.sort(axis))
+    return (
+        2 * axes.is_spectral(axis)
+        + (length >= 4 * len(other))
+        - 3 * (length < _FEW_POINTS)
+        - 3 * (not ordered)
+    )
+
+
+def _corner(table: Table) -> str:
+    """The text left of the first row's numbers."""
+    first = table.columns[~np.isnan(table.numbers[0])][0] - table.shift
+    return " ".join(table.grid.cells(table.start)[:first]).strip()
+
+
+def _headed_axis(table: Table) -> Array | None:
+    """An x axis spelled in headings such as `X1100`, above rows that have none."""
+    first = table.numbers[:, 0]
+    if len(table.columns) < 2 * _FEW_POINTS or (
+        axes.is_regular(first) and not axes.is_counter(first)
+    ):
+        return None
+    headings = read_headings(table, table.start)
+    for row in headings.rows:
+        matches = [re.fullmatch(r"\D{0,12}?(\d+\.?\d*)\D{0,6}", cell) for cell in row]
+        x = np.array([float(match[1]) if match else np.nan for match in matches])
+        if len(axes.known(x)) > 0.8 * len(x) and axes.is_regular(x) and axes.is_spectral(x):
+            return None if headings.x_rank(0) and np.isnan(x[0]) else x
+    return None
+
+
+def read_rows(table: Table) -> Contents:
+    """The first row is x. The cells that have no x above them describe each spectrum."""
+    grid, numbers = table.grid, table.numbers
+    headed = None if axes.direction(numbers[0, 1:]) else _headed_axis(table)
+    x, first = (numbers[0].copy(), 1) if headed is None else (headed, 0)
+    if x[0] == 0 and len(x) > 4 and axes.direction(x[1:]) and not axes.continues(0, x[1:]):
+        x[0] = np.nan  # a zero that only fills the corner
+    points = ~np.isnan(x)
+    body = numbers[first:, points]
+    rows = np.flatnonzero(~np.isnan(body).all(axis=1))
+    if not len(rows) or points.sum() < 2:
+        raise PeaksepError("it has no rows of values below a row of x values")
+    check_count(len(rows), MAX_SPECTRA, "spectra")
+    places = (rows + table.start + first).tolist()
+    described = sorted([*table.label_columns(), *table.columns[~points].tolist()])[:12]
+    top = [""] * table.shift + grid.cells(max(0, table.start + first - 1))
+    titles = [top[column] if column < len(top) else "" for column in described]
+    texts = [[grid.cell(row, column) for row in places] for column in described]
+    corner = _corner(table) if first else ""
+    x_unit = units.x_unit(corner) if units.names_axis(corner.split("/ ")[0]) else ""
+    if not x_unit:
+        x_unit = units.x_unit(top[-1]) if top else ""
+    y_unit = corner if len(corner) > 1 and units.y_unit(corner) else ""
+    named = [i for i, column in enumerate(described) if column not in table.columns]
+    labels = texts[named[0]] if named else [" ".join(cells) for cells in zip(*texts, strict=True)]
+    x = x[points]
+    records = [
+        Record(x, body[row], labels[i] if labels else "", x_unit, y_unit, _meta(titles, texts, i))
+        for i, row in enumerate(rows.tolist())
+    ]
+    return Contents("", records, *series_values(titles, texts))
+
+
+def _meta(titles: list[str], texts: list[list[str]], index: int) -> Meta:
+    return {
+        title: cells[index]
+        for title, cells in zip(titles, texts, strict=True)
+        if title and len(titles) > 1 and cells[index]
+    }
+
+
+def series_values(
+    titles: list[str], texts: list[list[str]]
+) -> tuple[tuple[float, ...] | None, str]:
+    """The values among several lists of labels: a named quantity, or the only list that varies."""
+    found = [
+        (title, values)
+        for title, cells in zip(titles, texts, strict=True)
+        if (values := from_labels(cells))
+    ]
+    for title, (values, name) in found:
+        if SERIES_WORDS.search(title):
+            return values, name if "(" in name else title
+    bare = [title for title, (_, name) in found if not name]
+    if not found or len(bare) > 1:  # the two coordinates of a map are no series
+        return None, ""
+    title, (values, name) = min(found, key=lambda item: bool(item[1][1]) and "(" not in item[1][1])
+    return values, name or ("" if units.names_axis(title) or title.lower() == "x" else title)

@@ -1,0 +1,191 @@
+"""Spectra from text: the finder's tables, with what the header and footer say of them."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from peaksep.errors import PeaksepError
+from peaksep.formats import metadata, units
+from peaksep.formats.contents import Contents, Record
+from peaksep.formats.encoding import decode
+from peaksep.formats.options import ReadOptions
+from peaksep.formats.tables.columns import read_columns
+from peaksep.formats.tables.finder import Table, find_tables
+from peaksep.formats.tables.grid import make_grid
+from peaksep.formats.tables.orientation import lies_in_rows, read_rows
+from peaksep.formats.values import from_labels
+
+_MOST_NOTES = 300
+_X_KEYS = (
+    "horizontalaxis",
+    "xunits",
+    "xunit",
+    "xaxisunit",
+    "xaxisunits",
+    "xaxis",
+    "xlabel",
+    "axisunit1",
+    "xmode",
+)
+_Y_KEYS = (
+    "yunits",
+    "yunit",
+    "yaxisunit",
+    "yaxisunits",
+    "dataunit",
+    "axisunit0",
+    "verticalaxis",
+    "ymode",
+    "yaxis",
+    "ylabel",
+    "measuringmode",
+)
+_COUNT_KEYS = ("npoints", "numberofpixelsinprocessedspectrum", "numberofpixelsinspectrum")
+_QUOTED_BREAK = re.compile(r'(?<![^\n,;\t])"[^"\n]{1,300}(?:\n[^"\n]{0,300}){1,3}"(?![^\n,;\t])')
+
+
+def read(data: bytes, options: ReadOptions) -> Contents:
+    """The spectra of a text file."""
+    text, guessed = decode(data, options.encoding)
+    if '"' in text:
+        text = _QUOTED_BREAK.sub(lambda match: match[0].replace("\n", " "), text)
+    text, cut = _without_cut_line(text)
+    contents = read_text(text, options, ends_abruptly=bool(cut) or not text.endswith("\n"))
+    names = "".join(record.label + str(record.meta.get("title", "")) for record in contents.records)
+    warnings = [*contents.warnings, *cut]
+    if guessed and re.search(r"[^\0-\x7f°µ²³¹]", names):
+        warnings.append(f"Names are read as {guessed} text. If they look wrong, use --encoding.")
+    return replace(contents, warnings=tuple(warnings))
+
+
+def _without_cut_line(text: str) -> tuple[str, list[str]]:
+    """Drop a last line that stops part-way: `4.77` may be the start of `4.775e-003`."""
+    if text.endswith("\n"):
+        return text, []
+    *before, last = text.rsplit("\n", 9)[1:] or [""]
+    if len(before) < 8 or not re.match(r"\s*[-+.\d]", last) or not _is_cut(last, before):
+        return text, []
+    return text[: -len(last)], ["The last line is incomplete and is left out: the file may be cut."]
+
+
+def _is_cut(last: str, before: list[str]) -> bool:
+    """Whether a line lacks the cells, decimals or exponent that all the lines before it have."""
+
+    def shape(line: str) -> tuple[int, int, int]:
+        line = line.rstrip()
+        end = re.search(r"(?:(?:\.|(?<=\d),)(\d*))?([eE][-+]?\d*)?$", line[-40:])
+        assert end is not None
+        comma_parts = not re.search(r"[;\t ]", line) and "." not in (end[0] or "")
+        decimals = 0 if comma_parts else len(end[1] or "")
+        return len(re.findall(r"[,;\t|]|(?<=\d) +", line)), decimals, len(end[2] or "")
+
+    shapes = [shape(line) for line in before]
+    usual = [values[0] if len(set(values)) == 1 else 0 for values in zip(*shapes, strict=True)]
+    # Trailing zeros may be left out by design, unless the lines before keep theirs.
+    if (
+        not usual[2]
+        and not any(line.rstrip().endswith("0") for line in before)
+        and usual[1] - shape(last)[1] < 3
+    ):
+        usual[1] = 0
+    return any(own < others for own, others in zip(shape(last), usual, strict=True))
+
+
+def read_text(text: str, options: ReadOptions, ends_abruptly: bool = False) -> Contents:
+    """The spectra of the tables in a text."""
+    tables, warnings = find_tables(make_grid(text, options))
+    if not tables:
+        raise PeaksepError("it holds no table of numbers")
+    records: list[Record] = []
+    for table in tables:
+        if options.orientation == "auto" and not options.columns:
+            in_rows, doubts = lies_in_rows(table)
+        else:
+            in_rows, doubts = options.orientation == "rows", []
+        if in_rows and options.columns:
+            raise PeaksepError("--columns cannot be used with --orientation rows")
+        part = read_rows(table) if in_rows else read_columns(table, options)
+        notes = _notes(table, with_footer=len(tables) == 1)
+        fields = metadata.fields_of(notes)
+        warnings += [*doubts, *part.warnings, *_miscount(part, fields, ends_abruptly)]
+        records += _described(part, notes, fields, titled=len(tables) > 1)
+    if len(tables) > 1:
+        values, name = from_labels([record.label for record in records]) or (None, "")
+        part = replace(part, values=values, value_name=name)
+    return Contents(
+        "text table", records, part.values, part.value_name, tuple(dict.fromkeys(warnings))[:10]
+    )
+
+
+def _notes(table: Table, with_footer: bool) -> list[str]:
+    lines = table.grid.lines
+    header = lines[max(table.top, table.start - _MOST_NOTES) : table.start]
+    width = len(table.columns)
+    if header and width > 2 and sum(map(bool, table.grid.cells(table.start - 1))) >= width:
+        header = header[:-1]  # `sample,a,b` names columns, not a sample
+    return header + lines[table.end : table.end + _MOST_NOTES * with_footer]
+
+
+def _miscount(part: Contents, fields: dict[str, str], ends_abruptly: bool) -> list[str]:
+    declared = metadata.leading_number(metadata.first(fields, _COUNT_KEYS))
+    found = len(part.records[0].x)
+    if not declared or found >= declared:
+        return []
+    if ends_abruptly:
+        raise PeaksepError(
+            f"it is cut short: it declares {declared:,.0f} points and holds {found:,}"
+        )
+    return [
+        f"The header declares {declared:.0f} points, but the file holds {found}: it may be cut."
+    ]
+
+
+def _described(
+    part: Contents, notes: list[str], fields: dict[str, str], titled: bool
+) -> list[Record]:
+    """The records with the header's metadata, and its units where the headings gave none."""
+    if not notes:
+        return list(part.records)
+    meta = metadata.describe(fields)
+    x_unit, y_unit = _stated_units(notes, fields)
+    excited = "laser" in fields and units.y_unit(y_unit) in ("counts", "intensity")
+    raman = excited or "raman" in fields.get("datatype", "").lower()
+    title = str(meta.get("title") or _title(notes)) if titled else ""
+
+    def described(record: Record) -> Record:
+        unit = record.x_unit or x_unit
+        return Record(
+            record.x,
+            record.y,
+            f"{title} {record.label}".strip(),
+            units.RAMAN if raman and units.x_unit(unit) == "cm-1" else unit,
+            record.y_unit or y_unit,
+            meta | record.meta,
+        )
+
+    return [described(record) for record in part.records]
+
+
+def _title(notes: list[str]) -> str:
+    """The line that names one of several tables: the nearest that is no row of headings."""
+    lines = (line.strip(' \t#%,;"') for line in reversed(notes))
+    return next(
+        (
+            line[:80]
+            for line in lines
+            if not units.names_axis(line) and not re.match(r"x\b", line, re.I)
+        ),
+        "",
+    )
+
+
+def _stated_units(notes: list[str], fields: dict[str, str]) -> tuple[str, str]:
+    x_unit = next((fields[key] for key in _X_KEYS if units.x_unit(fields.get(key, ""))), "")
+    y_unit = next((fields[key] for key in _Y_KEYS if units.y_unit(fields.get(key, ""))), "")
+    if not x_unit:  # the two units may stand alone, each on its line
+        for above, below in pairwise(line.strip() for line in notes):
+            if len(above) < 6 and len(below) < 6 and units.x_unit(above):
+                return above, below if units.y_unit(below) else y_unit
+    return x_unit or fields.get("xunits", ""), y_unit or fields.get("yunits", "")

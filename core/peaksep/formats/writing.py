@@ -1,0 +1,155 @@
+"""Spectra as CSV and as JCAMP-DX. Both keep every digit, and read back as they were."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterator
+from itertools import zip_longest
+
+import numpy as np
+
+from peaksep.formats import units
+from peaksep.formats.encoding import printable
+from peaksep.formats.metadata import parse_time
+from peaksep.formats.values import from_labels
+from peaksep.spectrum import Series, Spectrum
+
+_X_HEADINGS = {
+    "cm-1": "wavenumber (cm-1)",
+    units.RAMAN: "Raman shift (cm-1)",
+    "nm": "wavelength (nm)",
+    "um": "wavelength (um)",
+    "eV": "energy (eV)",
+    "": "x",
+}
+_JCAMP_AXES = {
+    "cm-1": ("INFRARED SPECTRUM", "1/CM"),
+    units.RAMAN: ("RAMAN SPECTRUM", "1/CM"),
+    "nm": ("UV/VIS SPECTRUM", "NANOMETERS"),
+    "um": ("INFRARED SPECTRUM", "MICROMETERS"),
+}
+_JCAMP_Y = ("absorbance", "transmittance", "reflectance", "Kubelka-Munk")
+_LINE = 80
+
+
+def as_csv(series: Series) -> bytes:
+    """One x column and a column for each spectrum, or x-y pairs where the axes differ."""
+    first = series[0]
+    shared = all(s.x_unit == first.x_unit and np.array_equal(s.x, first.x) for s in series)
+    headings, columns = [], []
+    for index, (spectrum, label) in enumerate(zip(series, _labels(series), strict=True)):
+        if not (shared and index):
+            headings.append(_X_HEADINGS.get(spectrum.x_unit, f"x ({spectrum.x_unit})"))
+            columns.append(spectrum.x.tolist())
+        unit = _y_unit(spectrum)
+        headings.append(f"{label} [{unit}]" if label and unit else label or unit or "y")
+        columns.append(spectrum.y.tolist())
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_inert, headings))
+    writer.writerows(zip_longest(*columns))
+    # Excel takes a file for UTF-8 only if it has the mark.
+    return text.getvalue().encode("utf-8" if "".join(headings).isascii() else "utf-8-sig")
+
+
+def _labels(series: Series) -> list[str]:
+    """The names, unless the series' values would be lost with them."""
+    names = [printable(spectrum.name) for spectrum in series]
+    if len(series) == 1:
+        return [""]
+    if series.values is None or (from_labels(names) or [None])[0] == series.values:
+        return names
+    return [f"{series.value_name or 'value'} = {value!r}" for value in series.values]
+
+
+def _y_unit(spectrum: Spectrum) -> str:
+    percent = spectrum.meta.get("y_scale") == "percent" and spectrum.y_unit in _JCAMP_Y[1:3]
+    return spectrum.y_unit + " %" * percent
+
+
+def _inert(heading: str) -> str:
+    """A spreadsheet would run a heading that starts like a formula."""
+    try:
+        float(heading)
+    except ValueError:
+        return "'" + heading if heading.startswith(("=", "+", "-", "@")) else heading
+    return heading
+
+
+def as_jcamp(series: Series) -> bytes:
+    """JCAMP-DX 5.01 in plain numbers; several spectra make a LINK block."""
+    lines: list[str] = []
+    for index, spectrum in enumerate(series):
+        title = str(spectrum.meta.get("title") or spectrum.name)
+        own = {"BLOCK_ID": str(index + 1)} if len(series) > 1 else {}
+        if series.values is not None:
+            own |= {"$VALUE": repr(series.values[index]), "$VALUE NAME": series.value_name}
+        lines += _block(spectrum, spectrum.name if len(series) > 1 else title, own)
+    if len(series) > 1:
+        link = _opening(f"{len(series)} spectra", "LINK") | {"BLOCKS": str(len(series))}
+        lines = [*_records(link), *lines, "##END="]
+    return "".join(line + "\r\n" for line in lines).encode("utf-8")
+
+
+def _opening(title: str, kind: str) -> dict[str, str]:
+    return {"TITLE": title, "JCAMP-DX": "5.01", "DATA TYPE": kind, "ORIGIN": "peaksep", "OWNER": ""}
+
+
+def _records(fields: dict[str, str]) -> Iterator[str]:
+    for label, value in fields.items():
+        yield f"##{label}={printable(value).replace('$$', '$ $')}"  # $$ would start a comment
+
+
+def _block(spectrum: Spectrum, title: str, own: dict[str, str]) -> list[str]:
+    x, y = spectrum.x.tolist(), spectrum.y.tolist()
+    kind, x_unit = _JCAMP_AXES.get(spectrum.x_unit, ("SPECTRUM", spectrum.x_unit))
+    y_unit = _y_unit(spectrum)
+    fields = _opening(title, kind) | own | _described(spectrum)
+    fields |= {
+        "XUNITS": x_unit or "ARBITRARY UNITS",
+        "YUNITS": y_unit.upper() if spectrum.y_unit in _JCAMP_Y else y_unit or "ARBITRARY UNITS",
+        "XFACTOR": "1",
+        "YFACTOR": "1",
+        "FIRSTX": _number(x[0]),
+        "LASTX": _number(x[-1]),
+        "NPOINTS": str(len(x)),
+        "FIRSTY": _number(y[0]),
+    }
+    even = np.abs(spectrum.x - np.linspace(x[0], x[-1], len(x))).max() <= 1e-12 * (x[-1] - x[0])
+    if even and len(x) > 1:
+        fields |= {"DELTAX": _number((x[-1] - x[0]) / (len(x) - 1)), "XYDATA": "(X++(Y..Y))"}
+        data = list(_packed(x, y))
+    else:
+        fields["XYPOINTS"] = "(XY..XY)"
+        data = [f"{_number(a)}, {_number(b)}" for a, b in zip(x, y, strict=True)]
+    return [*_records(fields), *data, "##END="]
+
+
+def _described(spectrum: Spectrum) -> dict[str, str]:
+    meta = spectrum.meta
+    moment = parse_time(str(meta.get("time", "")))
+    fields = {
+        "LONG DATE": moment.strftime("%Y/%m/%d %H:%M:%S") if moment else "",
+        "SPECTROMETER/DATA SYSTEM": str(meta.get("instrument", "")),
+        "RESOLUTION": str(meta.get("resolution", "")),
+    }
+    for key, value in meta.items():
+        if key.startswith("temperature"):
+            fields["TEMPERATURE"] = f"{value} {key[13:-1].lstrip('°')}"
+    return {label: value for label, value in fields.items() if value}
+
+
+def _number(value: float) -> str:
+    return "?" if math.isnan(value) else repr(value).upper()
+
+
+def _packed(x: list[float], y: list[float]) -> Iterator[str]:
+    line = ""
+    for position, text in zip(x, map(_number, y), strict=True):
+        if len(line) + 1 + len(text) > _LINE:
+            yield line
+            line = ""
+        line = f"{line or _number(position)} {text}"
+    yield line
