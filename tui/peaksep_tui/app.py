@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import ClassVar
 
 from textual import events
 from textual.app import App, ComposeResult
 from textual.containers import Container
 from textual.filter import LineFilter
+from textual.screen import Screen
 from textual.timer import Timer
 from textual.widget import AwaitMount
 
@@ -22,26 +22,25 @@ from peaksep_tui.commands import opening
 from peaksep_tui.crashes import log_crash
 from peaksep_tui.dialogs.base import Dialog, DialogView
 from peaksep_tui.filters import FitToTerminal
-from peaksep_tui.frame import Footer, SizeNotice, StatusLine, TabBar
+from peaksep_tui.frame import Footer, MainScreen, SizeNotice, StatusLine, TabBar
 from peaksep_tui.jobs import Jobs
 from peaksep_tui.keyboard import Keyboard, key_name
 from peaksep_tui.panes import PANES
-from peaksep_tui.panes.base import NO_DATA, Pane
+from peaksep_tui.panes.base import NO_DATA, BrokenPane, Pane
 from peaksep_tui.results import Results
 from peaksep_tui.state import Document
 from peaksep_tui.terminal import Look
 
 PROGRESS_SECONDS = 0.2
 """Work that ends sooner shows no progress; longer work reports this often."""
+MOST_FAILURES = 20
+"""More errors in drawing than this, with no key between them, will not mend."""
 
 
 class PeaksepApp(App[None]):
     TITLE = "peaksep"
     ENABLE_COMMAND_PALETTE = False
     AUTO_FOCUS = None
-    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "-narrow"), (120, "-wide")]
-    VERTICAL_BREAKPOINTS: ClassVar = [(0, "-short"), (36, "-tall")]
-    CSS = "Screen { layers: default cover status notice dialog; overflow: hidden; }"
 
     def __init__(self, start: opening.Start | None = None, look: Look | None = None) -> None:
         super().__init__(ansi_color=True)
@@ -50,6 +49,7 @@ class PeaksepApp(App[None]):
         self._panes: dict[int, Pane] = {}
         self._mounting: AwaitMount | None = None
         self._dirty = self._frame_due = False
+        self._failures = 0
         self._ticker: Timer | None = None
         self.current = 1
         """The number of the pane in view."""
@@ -65,6 +65,9 @@ class PeaksepApp(App[None]):
         self._stage = Container()
         self.set_look(look or preferences.preferred_look())
 
+    def get_default_screen(self) -> Screen[None]:
+        return MainScreen()
+
     def compose(self) -> ComposeResult:
         yield from (self._tabs, self._stage, self._footer, self.status, self._notice, self.dialogs)
 
@@ -78,6 +81,7 @@ class PeaksepApp(App[None]):
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key):
+            self._failures = 0
             await self.keyboard.press(key_name(event))
         elif isinstance(event, events.Paste):
             with self.guarded():
@@ -109,9 +113,8 @@ class PeaksepApp(App[None]):
         return self._panes[self.current]
 
     def show_pane(self, number: int) -> None:
-        if number not in self._panes:
-            self._panes[number] = PANES[number - 1].load()()
-            self._mounting = self._stage.mount(self._panes[number])
+        if number not in self._panes or isinstance(self._panes[number], BrokenPane):
+            self._put_pane(number, PANES[number - 1].load()())
         if number != self.current:
             self.screen.set_focus(None)
         self.current = number
@@ -119,6 +122,13 @@ class PeaksepApp(App[None]):
             pane.display = other == number
         self.results.retry()
         self.invalidate()
+
+    def _put_pane(self, number: int, pane: Pane) -> None:
+        if old := self._panes.get(number):
+            old.display = False
+            old.remove()
+        self._panes[number] = pane
+        self._mounting = self._stage.mount(pane)
 
     def set_look(self, look: Look) -> None:
         self.look, self._filter = look, FitToTerminal(look)
@@ -140,8 +150,8 @@ class PeaksepApp(App[None]):
             self.call_later(self._frame)
 
     async def _frame(self) -> None:
-        await self.keyboard.release()
         self._frame_due = False
+        await self.keyboard.release()
         await self.draw()
 
     async def update_pane(self) -> None:
@@ -163,7 +173,7 @@ class PeaksepApp(App[None]):
             slow = [job for job in self.jobs.active if job.age > PROGRESS_SECONDS * 0.9]
             self.status.show(*status.describe(self), slow[0] if slow else None, self.look)
             self._tabs.show(self.current, self.look)
-            self._footer.show((action for _, action in self.keyboard.reachable()), self.look)
+            self._footer.show(status.footer_actions(self), self.look)
             self._notice.show()
             self.dialogs.show(self.look)
         if self.jobs.active and self._ticker is None:
@@ -199,6 +209,16 @@ class PeaksepApp(App[None]):
     def record_crash(self, error: Exception) -> str:
         self.crashes.append(error)
         return log_crash(error)
+
+    def _handle_exception(self, error: Exception) -> None:
+        """Textual ends the app here when a widget fails. We end only that widget's pane."""
+        message = self.record_crash(error)
+        self._failures += 1
+        if not self._panes or self._exit or self._failures > MOST_FAILURES:
+            super()._handle_exception(error)  # the frame itself is at fault; the autosave stays
+        elif not isinstance(self.pane, BrokenPane):
+            self._put_pane(self.current, BrokenPane(f"{message}\n\n{self.current} tries again."))
+            self.invalidate()
 
     @contextmanager
     def guarded(self, *, quietly: bool = False) -> Iterator[None]:

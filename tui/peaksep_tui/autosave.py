@@ -79,7 +79,7 @@ class Autosave:
         self._lock_file: BinaryIO | None = None
         self._writing = threading.RLock()  # a signal can come during a write
         self._wanted: tuple[Session, dict[str, object]] | None = None
-        self._written = self._wanted
+        self._written: tuple[Session, dict[str, object]] | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._warned = self.given_up = False
 
@@ -117,7 +117,7 @@ class Autosave:
     def _note(self) -> bool:
         """Note what should be on disk, and say whether that is not there yet."""
         document = self._document
-        about = {
+        about: dict[str, object] = {
             "name": document.name,
             "path": str(document.path.absolute()) if document.path else None,
             "on_disk": document.on_disk,

@@ -6,6 +6,7 @@ import re
 from functools import lru_cache
 
 from rich.cells import cell_len
+from rich.color import ColorSystem
 from rich.segment import Segment
 from rich.style import Style
 from textual.color import Color
@@ -21,11 +22,11 @@ class FitToTerminal(LineFilter):
 
     def __init__(self, look: Look) -> None:
         super().__init__()
-        self.ascii, self.plain = look.glyphs == "ascii", not look.colors
+        self.ascii, self.colors = look.glyphs == "ascii", look.colors
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
         return [
-            Segment(self._text(text), _colorless(style) if self.plain and style else style, control)
+            Segment(self._text(text), style and _reduced(style, self.colors), control)
             for text, style, control in segments
         ]
 
@@ -37,6 +38,12 @@ class FitToTerminal(LineFilter):
         return plain.ljust(width := cell_len(text))[:width]
 
 
-@lru_cache(256)
-def _colorless(style: Style) -> Style:
-    return style.without_color
+@lru_cache(2048)
+def _reduced(style: Style, colors: int) -> Style:
+    if not colors:
+        return style.without_color
+    if colors > 256:
+        return style
+    system = ColorSystem.EIGHT_BIT if colors == 256 else ColorSystem.STANDARD
+    ink, paper = (color and color.downgrade(system) for color in (style.color, style.bgcolor))
+    return style + Style.from_color(ink, paper)

@@ -7,6 +7,8 @@ from itertools import groupby
 
 from rich.cells import cell_len
 from rich.text import Text
+from textual.message import Message
+from textual.screen import Screen
 from textual.widget import Widget
 
 from peaksep_tui.actions import GLOBAL_ACTIONS, Action
@@ -17,6 +19,18 @@ from peaksep_tui.terminal import Look
 
 MINIMUM_SIZE = (80, 24)
 MESSAGE_LINES = 5
+
+
+class MainScreen(Screen[None]):
+    DEFAULT_CSS = "MainScreen { layers: default cover status notice dialog; overflow: hidden; }"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
+
+    async def _dispatch_message(self, message: Message) -> None:
+        try:
+            await super()._dispatch_message(message)
+        except Exception as error:  # Textual would stop drawing for good
+            self.app._handle_exception(error)
 
 
 class Lines(Widget):

@@ -27,6 +27,8 @@ class Job:
     """`work` catches `Stopped` and returns what it has, which `done` then gets."""
     holds_keys: bool = False
     """Keys typed meanwhile are meant for its result, and wait for it."""
+    automatic: bool = False
+    """A pane started it to have something to show."""
     name: Hashable = None
     """A new job replaces the one with the same name, which by default is the title."""
     share: float = 0.0

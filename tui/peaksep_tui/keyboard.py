@@ -15,9 +15,14 @@ from textual import actions, events
 from textual.widget import Widget
 
 from peaksep_tui.actions import GLOBAL_ACTIONS, PANE_ACTIONS, Action
+from peaksep_tui.jobs import Job
 
 if TYPE_CHECKING:
     from peaksep_tui.app import PeaksepApp
+
+PATIENCE = 0.7
+"""Seconds for which work counts as about to finish, so that keys keep their place behind it."""
+_GLOBAL_KEYS = {key for action in (*GLOBAL_ACTIONS, *PANE_ACTIONS) for key in action.keys.split()}
 
 
 def key_name(event: events.Key) -> str:
@@ -31,24 +36,44 @@ class Keyboard:
     def __init__(self, app: PeaksepApp) -> None:
         self.app = app
         self.held: deque[str] = deque()
-        """Keys typed while a file was opening. They are meant for that file."""
+        """Keys that wait for what they are meant for: a file that is opening, or a pane's plot."""
         self._last = ""
 
     async def press(self, key: str) -> None:
-        if key in ("escape", "ctrl+c") and self._holding:
-            self.held.clear()
-        elif self.held or (self._holding and (key != "q" or self.app.document.saving)):
-            self.held.append(key)
-            return
-        await self._handle(key)
+        self.held.append(key)
+        await self.release()
 
     async def release(self) -> None:
-        while self.held and not self._holding:
-            await self._handle(self.held.popleft())
+        while self.held:
+            with self.app.guarded():
+                if self.held[0] != self._last:  # only a repeating key may run ahead of the screen
+                    await self.app.update_pane()
+            if self._must_wait(self.held[0]):
+                self._give_up_if_asked()
+                return
+            self._last = self.held.popleft()
+            self._handle(self._last)
 
-    @property
-    def _holding(self) -> bool:
-        return any(job.holds_keys and not job.stopped for job in self.app.jobs.active)
+    def _blockers(self) -> list[Job]:
+        return [job for job in self.app.jobs.active if job.holds_keys and not job.stopped]
+
+    def _give_up_if_asked(self) -> None:
+        """Esc or q ends the wait for a slow file. A save is allowed to finish before a q."""
+        if any(job.age > PATIENCE for job in self._blockers()):
+            quits = list(self.held) == ["q"] and not (
+                self.app.document.saving or self.app.dialogs.top
+            )
+            if quits or {"escape", "ctrl+c"} & set(self.held):
+                self.held = deque(["q"] * quits)
+                self.app.jobs.stop()
+
+    def _must_wait(self, key: str) -> bool:
+        app = self.app
+        if self._blockers():
+            return True
+        if key == self._last or key in _GLOBAL_KEYS or app.dialogs.top:
+            return False
+        return any(job.automatic and job.age < PATIENCE for job in app.jobs.active)
 
     def reachable(self) -> Iterator[tuple[Widget | None, Action]]:
         """The actions on offer now, with their widgets, in the order in which they get a key."""
@@ -65,11 +90,8 @@ class Keyboard:
         else:
             getattr(owner, f"action_{name}")(*arguments)
 
-    async def _handle(self, key: str) -> None:
+    def _handle(self, key: str) -> None:
         app = self.app
-        if key != self._last:  # a key acts on what is shown; only a held key may run ahead of it
-            await app.update_pane()
-        self._last = key
         if key == "ctrl+c":
             key = "escape" if app.dialogs.top or app.jobs.active else "q"
         with app.guarded():

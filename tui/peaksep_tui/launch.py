@@ -26,9 +26,8 @@ def launch(
     from peaksep_tui.preferences import preferred_look
 
     look = preferred_look(glyphs)
-    # Textual reads these once, when it is imported.
-    system = {0: "standard", 16: "standard"}.get(look.colors, "auto")
-    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "256" if look.colors == 256 else system)
+    # Read when Textual is imported. Our own filter reduces the colours, as the look says.
+    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "truecolor")
     from peaksep_tui.app import PeaksepApp
     from peaksep_tui.commands.opening import Start
 

@@ -96,7 +96,7 @@ class Results:
         job = Job(
             title, lambda progress: memo(session, progress=progress), done, fail, keep_partial
         )
-        self._jobs.start(replace(job, name=memo))
+        self._jobs.start(replace(job, name=memo, automatic=failed is None))
 
     def retry(self) -> None:
         """Let work that was stopped start again."""

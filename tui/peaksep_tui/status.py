@@ -1,4 +1,4 @@
-"""What the status line says of the open session."""
+"""What the status line and the footer say of the open session."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from peaksep.processing.units import unit_label
+from peaksep_tui.actions import Action
 
 if TYPE_CHECKING:
     from peaksep_tui.app import PeaksepApp
@@ -31,6 +32,13 @@ def describe(app: PeaksepApp) -> tuple[str, list[str], Text]:
         (not app.pane.empty and app.pane.summary()) or _fit_summary(app),
     ]
     return spectrum.name, facts, right
+
+
+def footer_actions(app: PeaksepApp) -> list[Action]:
+    """With nothing open, the only global key worth naming is the one that opens something."""
+    has_data = bool(app.document.session.sources)
+    on_offer = app.keyboard.reachable()
+    return [action for owner, action in on_offer if owner or has_data or action.keys == "o"]
 
 
 def _fit_summary(app: PeaksepApp) -> str:

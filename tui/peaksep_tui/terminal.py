@@ -26,29 +26,29 @@ class Look:
     colors: int = 256
     """0, 16, 256 or `TRUE_COLOR`."""
     dark: bool = True
-    """The background is dark."""
+    """The background is dark, or unknown: the colours for it are mid-tones that show on both."""
 
     @property
     def accent(self) -> str:
         """Keys and headings."""
-        return self._style("bold", 74, 25, "cyan", "blue")
+        return self._style("bold", 32, 25, "cyan", "blue")
 
     @property
     def warning(self) -> str:
-        return self._style("", 179, 130, "yellow", "magenta")
+        return self._style("", 136, 130, "yellow", "magenta")
 
     @property
     def error(self) -> str:
-        return self._style("bold", 203, 160, "bright_red", "red")
+        return self._style("bold", 196, 160, "bright_red", "red")
 
     @property
     def good(self) -> str:
-        return self._style("", 71, 28, "green", "green")
+        return self._style("", 29, 22, "green", "green")
 
     @property
     def muted(self) -> str:
         """Hints, axes and other things of second rank."""
-        return self._style("", 245, 242, "default", "default")
+        return self._style("", 244, 242, "default", "default")
 
     def _style(self, base: str, dark: int, light: int, dark16: str, light16: str) -> str:
         if not self.colors:

@@ -25,7 +25,7 @@ class Welcome(Lines):
     ACTIONS = (
         Action("up k", "move('up')", "Select the entry above", "pick"),
         Action("down j", "move('down')", "Select the entry below", "pick"),
-        Action("enter", "open", "Open the selected entry", "open it"),
+        Action("enter", "open", "Open the selected entry", "choose"),
     )
 
     def __init__(self) -> None:

@@ -25,8 +25,9 @@ def explain(app: PeaksepApp) -> None:
     widgets = [action for owner, action in _on_offer(app) if owner not in (current, None)]
     sections = (
         Section(text=current.ABOUT),
-        Section("Keys of this pane", entries=entries([*current.ACTIONS, *widgets])),
+        Section("Keys of this pane", entries=entries(current.ACTIONS)),
         Section("Terms", entries=current.TERMS),
+        Section("Moving about", entries=entries(widgets)),
         Section("Keys everywhere", entries=global_entries()),
     )
     app.ask(Page(f"Help: {app.current} {PANES[app.current - 1].title}", sections))

@@ -105,7 +105,9 @@ def browse(
 
 
 def open_paths(app: PeaksepApp, paths: Sequence[Path]) -> None:
-    sessions = [path for path in paths if path.suffix.lower() == ".toml"]
+    from peaksep.session.storage import is_session
+
+    sessions = [path for path in paths if is_session(path)]
     if sessions and len(paths) > 1:
         raise PeaksepError(f"{shown(sessions[0])} is a session: open it by itself.")
     if sessions:

@@ -46,6 +46,7 @@ class Browser(Dialog):
         self._listed: Path | None = None
         self._names: list[str] = []
         self._problem = ""
+        self.rows: list[str] = []
         self._enter(folder)
 
     def _enter(self, folder: Path, select: str = "") -> None:
@@ -155,7 +156,7 @@ class Browser(Dialog):
             right = self.preview.lines(self.selected, side, room, look)
         else:
             right = wrapped(self._advice(), side, look, look.muted)
-        place = printable(shown(self.folder) if self.folder != Path.cwd() else str(self.folder))
+        place = printable(os.path.normpath(self._typed()[0]))
         head = Text(place if len(place) <= width else f"…{place[1 - width :]}", look.muted)
         table = side_by_side(rows, right[:room], column + 2)
         return [head, *table, *[Text()] * (room - len(table)), self.line.draw(width, look)]

@@ -78,8 +78,8 @@ class Pane(Vertical):
     """The classes of its widgets that have `ACTIONS` of their own, for help and the docs."""
 
     def __init__(self) -> None:
-        self._cover = Static(classes="cover")
-        super().__init__(self._cover)
+        self._curtain = Static(classes="cover")
+        super().__init__(self._curtain)
         self.empty = True
         """The last `show` raised, so a message covers the pane."""
         self.stale = False
@@ -217,10 +217,10 @@ class Pane(Vertical):
             message = str(error)
         except Exception as error:
             message = self.shell.record_crash(error)
-        self.empty = self._cover.display = message is not None
+        self.empty = self._curtain.display = message is not None
         if message is not None:
             lines = self.look.spell(message).splitlines()
-            self._cover.update(Text("\n".join(map(printable, lines))), layout=False)
+            self._curtain.update(Text("\n".join(map(printable, lines))), layout=False)
 
     def listeners(self) -> list[Widget]:
         """Who is offered a key, in order."""
@@ -243,3 +243,14 @@ class Pane(Vertical):
     async def _dispatch_message(self, message: Message) -> None:
         with self.shell.guarded():  # Textual ends a widget whose handler raises
             await super()._dispatch_message(message)
+
+
+class BrokenPane(Pane):
+    """Stands in for a pane that failed while it was being drawn."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__()
+        self._message = message
+
+    def show(self) -> None:
+        raise PeaksepError(self._message)

@@ -30,8 +30,8 @@ NOTE_LINES = 2
 class LoadPane(Pane):
     DEFAULT_CSS = """
     LoadPane #lists { height: auto; padding-left: 1; }
-    LoadPane #lists > * { max-height: 5; }
-    .-tall LoadPane #lists > * { max-height: 12; }
+    LoadPane #lists.-long, LoadPane #lists.-long > * { height: 5; }
+    .-tall LoadPane #lists.-long, .-tall LoadPane #lists.-long > * { height: 11; }
     LoadPane #processed { margin-left: 1; }
     """
     ABOUT = (
@@ -94,6 +94,8 @@ class LoadPane(Pane):
             self.active = self.spectra
         self.spectra.update()
         self.steps.update()
+        # A fixed height keeps the plots still, and clear of the dialogs that preview in them.
+        self.query_one("#lists").set_class(bool(session.steps) or self.spectra.count > 1, "-long")
         result = self.result(self.workspace.prepared, "Processing")
         self._show_plots(result.value)
         warnings = " ".join(result.value.warnings) if result.value else ""
@@ -103,8 +105,9 @@ class LoadPane(Pane):
         session = self.session
         place = self.steps.row if self.active is self.steps else None
         before = self.result(self._inputs.memo(self.workspace, place), "Processing").value
-        self.raw.show(before and load_charts.input_figure(before, session))
-        self.processed.show(prepared and load_charts.output_figure(prepared))
+        if before:  # until it is there the old plot stays, and keeps its cursor
+            self.raw.show(load_charts.input_figure(before, session))
+        self.processed.show(None if prepared is None else load_charts.output_figure(prepared))
         changed = (
             session.steps
             or session.range

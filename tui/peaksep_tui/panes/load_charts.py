@@ -10,7 +10,6 @@ import numpy as np
 from peaksep.errors import PeaksepError
 from peaksep.processing.absorbance import KeepTransmittance
 from peaksep.processing.prepare import prepare
-from peaksep.processing.step import Step
 from peaksep.processing.units import ConvertX, runs_backwards, unit_label
 from peaksep.progress import Progress
 from peaksep.session.document import Session
@@ -30,7 +29,7 @@ class Input:
     """The baseline or reference that the step takes away."""
 
 
-def axis_steps(session: Session) -> list[Step]:
+def axis_steps(session: Session) -> list[ConvertX]:
     return [step for step in session.steps if step.enabled and isinstance(step, ConvertX)]
 
 

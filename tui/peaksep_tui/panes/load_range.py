@@ -25,7 +25,11 @@ def ask(pane: Pane, whole: Spectrum) -> None:
     session = pane.session
 
     def typed(text: str) -> Session:
-        return _with_range(session, whole, interval(text) if text else None)
+        return _with_range(pane.shell.document.committed, whole, interval(text) if text else None)
+
+    def preview(text: str) -> None:
+        pane.try_out(pane.shell.document.committed)  # not what was typed on the way to a refusal
+        pane.try_out(typed(text))
 
     now = "{:.6g} {:.6g}".format(*session.range) if session.range else ""
     extent = f"{whole.x[0]:.5g} to {whole.x[-1]:.5g} {unit_label(whole.x_unit)}".strip()
@@ -35,7 +39,7 @@ def ask(pane: Pane, whole: Spectrum) -> None:
             lambda text: pane.change(typed(text), "range"),
             now,
             f"Two numbers from {extent}, or nothing for the whole spectrum.",
-            preview=lambda text: pane.try_out(typed(text)),
+            preview=preview,
         )
     )
 

@@ -63,11 +63,11 @@ class SpectraList(PaneList):
         def row(index: int) -> Row:
             if index >= len(spectra):
                 name = session.sources[broken[index - len(spectra)]].path.name
-                return ["", Text(f"(unread) {name}", look.error), "", ""][: len(columns)]
+                return ("", Text(f"(unread) {name}", look.error), "", "")[: len(columns)]
             name = spectra[index].name
             label = Text(f"(out) {name}", look.muted) if index in left_out else Text(name)
             value = plain(values[index], 6) if index < len(values) else "-"
-            return [str(index + 1), label, str(len(spectra[index])), value][: len(columns)]
+            return (str(index + 1), label, str(len(spectra[index])), value)[: len(columns)]
 
         columns = [Column("#"), Column("spectrum", numeric=False), Column("points", optional=1)]
         columns += [Column(series.value_name[:16] or "value")] * (len(spectra) > 1)

@@ -2,35 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import numpy as np
 from rich.text import Text
 
 from peaksep.errors import PeaksepError
 from peaksep.processing.baselines import Anchors
 from peaksep.processing.step import Step
 from peaksep.processing.steps import STEPS
+from peaksep.processing.units import ConvertX, convert_x
 from peaksep.session.document import Session
 from peaksep_tui.commands import opening
 from peaksep_tui.dialogs.choice import Choice, Option
 from peaksep_tui.dialogs.form import Form
-from peaksep_tui.dialogs.paths import shown
 from peaksep_tui.panes.load_charts import axis_steps
 from peaksep_tui.panes.load_list import PaneList
 from peaksep_tui.widgets.table import Column
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 COLUMNS = (Column("#"), Column("step", numeric=False))
 
 
 def with_steps(session: Session, steps: Sequence[Step]) -> Session:
-    """A range means nothing on an axis in another unit, so a change of unit clears it."""
+    """If that changes the unit of x, the range follows."""
     changed = replace(session, steps=tuple(steps))
-    return changed if axis_steps(changed) == axis_steps(session) else replace(changed, range=None)
+    old, new = _x_unit(session), _x_unit(changed)
+    if session.range is None or old == new or not {old, new} <= set(ConvertX().fields()[0].choices):
+        return changed
+    if session.range[0] <= 0:
+        return replace(changed, range=None)
+    low, high = convert_x(np.array(session.range), old, new)
+    return replace(changed, range=(float(low), float(high)))
+
+
+def _x_unit(session: Session) -> str:
+    stored = next((source.series[0].x_unit for source in session.sources if source.series), "")
+    return [stored, *(step.unit for step in axis_steps(session))][-1]
 
 
 def with_step(session: Session, place: int, step: Step) -> Session:
@@ -46,56 +55,61 @@ class StepList(PaneList):
         ]
         self.show(COLUMNS, rows or [["", Text("none; p adds one", muted)]])
 
+    @property
+    def _kept(self) -> Session:
+        """The session without the step that is on trial."""
+        return self.pane.shell.document.committed
+
     def moved(self) -> None:
         self.pane.redraw()
 
     def _keep(self, session: Session, place: int, what: str) -> None:
-        if self.pane.shell.document.committed.range != session.range:
-            self.pane.say("The unit of x has changed, so the range is the whole spectrum again.")
+        if session.peaks and _x_unit(session) != _x_unit(self._kept):
+            self.pane.say(
+                "The unit of x has changed, but the peaks keep their numbers.", warning=True
+            )
         self.pane.change(session, what)
         self.pane.select(self, place)
 
     def ask_new(self) -> None:
-        pane, session = self.pane, self.pane.session
-        place = len(session.steps)
+        pane, place = self.pane, len(self._kept.steps)
 
         def preview(kind: type[Step]) -> None:
-            pane.try_out(with_step(session, place, kind()))
+            pane.try_out(with_step(self._kept, place, kind()))
             pane.select(self, place)
 
         def accept(kind: type[Step]) -> None:
             step = kind()
             if step.with_position(0.0) is not None:
-                self._keep(with_step(session, place, step), place, f"add {step.title.lower()}")
+                self._keep(with_step(self._kept, place, step), place, f"add {step.title.lower()}")
                 pane.say("Move the cursor to where there is only baseline, and press b. Repeat.")
             elif any(field.name == "file" for field in step.fields()):
                 opening.browse(pane.shell, step.title, lambda paths: with_file(step, paths))
             else:
-                self._ask_settings(session, place, step)
+                self._ask_settings(place, step)
 
         def with_file(step: Step, paths: list[Path]) -> None:
             if len(paths) > 1 or not paths[0].is_file():
                 raise PeaksepError("Pick one file.")
-            self._ask_settings(session, place, step.with_text(file=shown(paths[0])))
+            self._ask_settings(place, step.with_text(file=str(paths[0])))
 
         options = [Option(kind, kind.title, kind.help) for kind in STEPS.values()]
         pane.ask(Choice("Add a step", options, accept, preview=preview))
         preview(options[0].value)
 
     def edit(self) -> None:
-        session = self.pane.session
-        step = session.steps[self.row]
+        step = self._kept.steps[self.row]
         if not step.fields():
             raise PeaksepError(f"'{step.title}' has no settings.")
-        self._ask_settings(session, self.row, step)
+        self._ask_settings(self.row, step)
 
-    def _ask_settings(self, session: Session, place: int, step: Step) -> None:
-        what = f"{'edit' if place < len(session.steps) else 'add'} {step.title.lower()}"
+    def _ask_settings(self, place: int, step: Step) -> None:
+        what = f"{'edit' if place < len(self._kept.steps) else 'add'} {step.title.lower()}"
 
         def typed(texts: dict[str, str]) -> Session:
             # A field left alone keeps its exact value, not the rounded one that is shown.
             edited = {f.name: texts[f.name] for f in step.fields() if texts[f.name] != f.text}
-            return with_step(session, place, step.with_text(**edited))
+            return with_step(self._kept, place, step.with_text(**edited))
 
         if not step.fields():
             self._keep(typed({}), place, what)

@@ -1,0 +1,108 @@
+"""Seeded random keys and window sizes. A long run: `python -m tests.tui.shell.monkey SEED KEYS`."""
+
+import asyncio
+import os
+import random
+import sys
+import tempfile
+import traceback
+from pathlib import Path
+from unittest.mock import patch
+
+from peaksep_tui.app import PeaksepApp
+from peaksep_tui.terminal import GLYPHS, Look
+from tests.tui.support import running, two_peaks_file
+
+NAMED = (
+    ["left", "right", "up", "down", "enter", "tab", "space", "escape", "home", "end", "pageup", "pagedown", "delete", "backspace"]
+)
+# No slash, tilde or dot by itself: typed names stay inside the scratch folder.
+CHARACTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-=<>[]?:,;*é水"
+ANSWERS = ("0", "1", "2", "-1", "0.5", "40", "1350", "1e308", "1e-300", "nan", "1200 1700", "[/b]")
+SIZES = ((80, 24), (80, 24), (160, 50), (100, 30), (81, 25), (40, 10), (3, 2), (200, 24))
+SCENES = ("nothing", "spectrum", "series")
+
+
+def files_for(scene, folder):
+    count = {"nothing": 0, "spectrum": 1, "series": 6}[scene]
+    return [
+        two_peaks_file(folder, f"c{n}.csv", (0.1 * n, 0.02 * n * n), seed=n, points=120)
+        for n in range(1, count + 1)
+    ]
+
+
+def next_keys(app, rng):
+    """Mostly keys that do something where the app now stands, so that the walk gets deep."""
+    roll = rng.random()
+    if app.dialogs.top:
+        if roll < 0.55:
+            return [rng.choice(["enter", "enter", "escape", "down", "down", "up", "tab", "y", "n"])]
+        if roll < 0.8:
+            return [*rng.choice(ANSWERS).replace("/", "|" if _asks_path(app) else "/"), "enter"]
+    elif roll < 0.8:
+        offered = [(owner, a) for owner, a in app.keyboard.reachable() if a.keys]
+        own = [pair for pair in offered if pair[0]] if roll < 0.65 else []
+        return [rng.choice(rng.choice(own or offered)[1].keys.split())]
+    return [rng.choice([*NAMED, *CHARACTERS])]
+
+
+def _asks_path(app):
+    return type(app.dialogs.top).__name__ in ("PathPrompt", "Browser")
+
+
+async def walk(seed, count, scene, folder, patience=0.02):
+    """Press about `count` keys in each pane, in the working folder `folder`. Returns the errors."""
+    from peaksep_tui.dialogs.browser import list_folder
+
+    def fenced(path):
+        return list_folder(path) if path.resolve().is_relative_to(folder.resolve()) else []
+
+    rng = random.Random(seed)
+    look = Look(rng.choice(GLYPHS), rng.choice([0, 16, 256]), rng.random() < 0.5)
+    with (
+        patch("peaksep_tui.dialogs.browser.list_folder", fenced),
+        patch.object(PeaksepApp, "leave"),
+    ):
+        async with running(*files_for(scene, folder), look=look, expect_crashes=True) as user:
+            await user.press("a")
+            for pane in rng.sample("123456789", 9):
+                for step in range(count):
+                    if step % 25 == 0 and not user.app.dialogs.top:
+                        user.send(pane)
+                    await _step(user, rng, patience)
+                user.send("escape", "escape")
+            return user.app.crashes
+
+
+async def _step(user, rng, patience):
+    if rng.random() < 0.015:
+        await user.pilot.resize_terminal(*rng.choice(SIZES))
+    user.send(*next_keys(user.app, rng))
+    await asyncio.sleep(0)
+    if rng.random() < 0.4:
+        await user.settle(jobs=False)
+    for _ in range(int(patience / 0.005)):
+        if user.app.jobs.active:
+            await asyncio.sleep(0.005)
+    if user.app.keyboard.held and any(job.age > 1 for job in user.app.jobs.active):
+        user.send("escape")
+
+
+def main(seed, count):
+    failed = 0
+    for scene in SCENES:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name) / "work"
+            folder.mkdir()
+            os.environ["PEAKSEP_STATE_DIR"] = str(Path(name) / "state")
+            os.chdir(folder)
+            crashes = asyncio.run(walk(seed, count, scene, folder, patience=0.1))
+            os.chdir(Path(name).parent)
+        traces = {"".join(traceback.format_exception(error, limit=-4)) for error in crashes}
+        print(f"seed {seed}, {scene}: {9 * count} steps, {len(crashes)} errors", *traces, sep="\n")
+        failed += len(crashes)
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(bool(main(int(sys.argv[1]), int(sys.argv[2]))))

@@ -1,0 +1,124 @@
+"""Never lose work, on any terminal: the real process in a pseudo-terminal."""
+
+import re
+import signal
+
+import pytest
+
+from peaksep.session.document import Session
+from peaksep.session.sources import open_sources
+from peaksep.session.storage import load_session, save_session
+from tests.tui.support import running, two_peaks_file
+
+pytest.importorskip("termios")
+
+from tests.tui.shell.process import PATIENCE, PEAKSEP, Terminal, wait_until
+
+
+@pytest.fixture
+def data(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return two_peaks_file(tmp_path)
+
+
+def autosaves(state_folder):
+    return sorted(load_session(path).range for path in state_folder.glob("autosave/*.toml"))
+
+
+def set_range(terminal, low):
+    terminal.expect("two.csv")
+    terminal.send(f"r{low} 1900\r")
+    terminal.expect("unsaved")
+
+
+async def test_two_instances_one_killed_and_one_hung_up_on_both_recover(data, state_folder):
+    never = f"from peaksep_tui import autosave; autosave.DELAY = 1e6\n{PEAKSEP}"
+    with Terminal(data.name) as killed, Terminal(data.name, code=never) as dropped:
+        set_range(killed, 900)
+        set_range(dropped, 1000)
+        wait_until(lambda: autosaves(state_folder))
+        async with running() as user:  # work that is still open is listed, but not pressed on us
+            assert "still open elsewhere" in user.screen and "Recover" not in user.screen
+        killed.kill()
+        dropped.hang_up()
+        dropped.process.wait(PATIENCE)
+    assert autosaves(state_folder) == [(900, 1900), (1000, 1900)]
+
+    with Terminal(cwd=state_folder) as again:
+        again.expect("Recover unsaved work?")
+        again.send(f"ys{data.parent}/back\rq")
+        assert again.wait() == 0
+    back = load_session(data.parent / "back.toml")
+    assert (back.range, back.count) == ((1000, 1900), 1)
+
+    async with running(data) as user:
+        await user.press("n")
+        assert user.session.range is None
+    assert autosaves(state_folder) == [(900, 1900)]
+    async with running() as user:
+        await user.press("d")
+    assert not list(state_folder.glob("autosave/*"))
+
+
+def test_a_kill_during_a_save_leaves_the_old_file_whole(data):
+    saved = data.with_suffix(".toml")
+    save_session(Session(notes="old").with_sources(open_sources([data])), saved)
+    before = saved.read_bytes()
+    dies = (
+        "import os; from peaksep_tui import autosave, preferences\n"
+        "autosave.DELAY, preferences.add_recent = 1e6, print\n"
+        f"os.fsync = lambda _: os.kill(os.getpid(), 9)\n{PEAKSEP}"
+    )
+    with Terminal(saved, code=dies) as terminal:
+        set_range(terminal, 900)
+        terminal.send("s")
+        assert terminal.wait() == -signal.SIGKILL
+    assert saved.read_bytes() == before
+
+
+def test_an_error_leaves_the_app_open_and_quitting_waits_for_no_work(data, state_folder):
+    faulty = (
+        "import time; from peaksep.session.workspace import Workspace\n"
+        "from peaksep_tui.commands import editing\n"
+        "from concurrent.futures import ThreadPoolExecutor as Pool\n"
+        "editing.undo = lambda app: 1 / 0\n"
+        f"Workspace._separation = lambda *_: Pool().submit(time.sleep, 999).result()\n{PEAKSEP}"
+    )
+    with Terminal(data, code=faulty) as terminal:
+        set_range(terminal, 900)
+        terminal.send("u")
+        terminal.expect("Unexpected error")
+        terminal.send("a")
+        terminal.expect("Esc stop")
+        terminal.send("q")
+        terminal.expect("has unsaved changes")
+        terminal.send("n")
+        assert terminal.wait() == 0
+    assert b"\x1b[?1049l" in terminal.output  # the terminal is given back
+    assert "ZeroDivisionError" in (state_folder / "errors.log").read_text()
+    assert not autosaves(state_folder)
+
+
+def test_a_plain_terminal_gets_only_ascii_no_colour_and_silence_when_idle(data):
+    named = data.rename(data.with_name("µ水[b].csv"))
+    with Terminal(named, "--glyphs", "ascii", NO_COLOR="1") as terminal:
+        terminal.expect("[b].csv")
+        for keys, text in (("?", "Help"), ("qo", "Open"), ("\x03f", "converged")):
+            terminal.send(keys)
+            terminal.expect(text)
+        for number in range(1, 10):
+            terminal.send(str(number))
+            terminal.expect(f"[{number} ")
+            terminal.drain(0.1)
+        terminal.send("1r")
+        terminal.drain(1)
+        assert not terminal.read(0.7)
+        terminal.process.terminate()
+        assert terminal.wait() == 0
+    assert terminal.output.isascii()
+    codes = {
+        int(n)
+        for found in re.findall(rb"\x1b\[([\d;]+)m", terminal.output)
+        for n in found.split(b";")
+    }
+    assert codes <= {0, 1, 2, 3, 4, 7, 39, 49}
