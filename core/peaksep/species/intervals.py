@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from peaksep.species.polynomials import Design, Face, batches, faces
+from peaksep.species.polynomials import Design, Faces
 from peaksep.spectrum import Array
 
 
@@ -24,30 +24,24 @@ def limits(
         inverse = np.linalg.inv(design.r)[first:]
         arm = np.linalg.norm(inverse, axis=1)[:, None] * np.sqrt(room)
         return inverse @ z - arm, inverse @ z + arm
-    every = faces(design.r)
-    parts = [_constrained(every, z[:, b], room[b], first) for b in batches(z.shape[1], 4096)]
+    faces = Faces.of(design.r)
+    parts = [_constrained(faces, z[:, b], room[b], first) for b in faces.batches(z.shape[1])]
     lower, upper = np.concatenate(parts, axis=2)
-    return lower[first:], upper[first:]
+    return lower, upper
 
 
-def _constrained(every: list[Face], z: Array, room: Array, first: int) -> Array:
-    fits = [face.fit(z) for face in every]
-    allowed = [(values >= 0).all(axis=0) for values, _ in fits]
-    least = np.where(allowed, [loss for _, loss in fits], np.inf).min(axis=0)
-    lower, upper = np.full(z.shape, np.inf), np.zeros(z.shape)
-    for face, (values, loss), inside in zip(every, fits, allowed, strict=True):
-        spare = least - loss + room
-        reached = spare >= 0
-        for term in range(first, len(z)):
-            if term not in face.free:
-                lower[term, reached & inside] = 0.0
-                continue
-            place = face.free.index(term)
-            along = face.solver @ face.solver[place] / np.linalg.norm(face.solver[place])
-            step = along[:, None] * np.sqrt(np.maximum(spare, 0.0))
-            for point, limit, extreme in (
-                (values - step, lower[term], np.minimum),
-                (values + step, upper[term], np.maximum),
-            ):
-                extreme(limit, point[place], out=limit, where=reached & (point.min(axis=0) >= 0))
+def _constrained(faces: Faces, z: Array, room: Array, first: int) -> Array:
+    values, loss, allowed = faces.fit(z)
+    most = allowed.min(axis=0) + room
+    reached, radius = loss <= most, np.sqrt(np.maximum(most - loss, 0.0))
+    lower, upper = [], []
+    for term in range(first, len(z)):
+        on = faces.free[:, term]
+        solvers = faces.solvers[on]
+        along = solvers @ solvers[:, term, :, None]
+        step = along / np.sqrt(along[:, term, None]) * radius[on, None]
+        low, high, near = values[on] - step, values[on] + step, reached[on]
+        upper.append(np.where(near & (high.min(axis=1) >= 0), high[:, term], 0.0).max(axis=0))
+        least = np.where(near & (low.min(axis=1) >= 0), low[:, term], np.inf).min(axis=0)
+        lower.append(np.where(allowed[~on].min(axis=0) <= most, 0.0, least))
     return np.stack([np.minimum(lower, upper), upper])

@@ -62,7 +62,9 @@ def _removes_lobes(
     slopes = design.slopes() @ design.solve(stretches)
     shared = noise**2 * (design.q[:, -1] ** 2 @ slopes**2)
     least = 1.0
-    for gains, own, common in zip(*(np.split(a, ends) for a in (gain, scatter, shared)), strict=True):
+    for gains, own, common in zip(
+        *(np.split(a, ends) for a in (gain, scatter, shared)), strict=True
+    ):
         if len(gains) >= _FEWEST:
             near, freedom = pool(own, design.freedom)
             # A drifting baseline gains alike everywhere, and a band does not.

@@ -25,7 +25,7 @@ Degrees = NDArray[np.intp]
 
 _ROUNDING = 1e-13  # a residual below this share of the data is an exact fit
 _CANCELLED = 1e-7  # below this share of |A|², the difference |A|² − |z|² has too few good digits
-_BATCH = 8192  # columns solved together: few enough to stay in the processor's cache
+_CACHED = 80_000  # numbers worked on together: few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,29 +73,37 @@ class Design:
 
 
 @dataclass(frozen=True, eq=False)
-class Face:
-    free: list[int]
-    """The terms that are not held at zero, from 0."""
-    solver: Array
-    """Times z, this gives their least-squares values."""
+class Faces:
+    """Every face of a design, in an order in which the first 2^p are those of degree p."""
+
+    free: NDArray[np.bool_]
+    """By face, the terms that are not held at zero."""
+    solvers: Array
+    """Times z, these give the least-squares terms of each face."""
     unreached: Array
-    """Times z, this gives the part of z that they cannot reproduce."""
+    """Times z, these give the part of z that each face cannot reproduce."""
 
     @classmethod
-    def of(cls, r: Array, free: list[int]) -> Face:
-        q, triangle = np.linalg.qr(r[:, free], mode="complete")
-        size = len(free)
-        return cls(free, np.linalg.inv(triangle[:size]) @ q[:, :size].T, q[:, size:].T)
+    def of(cls, r: Array) -> Faces:
+        size = len(r)
+        free = np.arange(2**size)[:, None] >> np.arange(size) & 1 == 1
+        order = np.argsort(~free, axis=1, kind="stable")  # the free terms first
+        q, triangle = np.linalg.qr(r.T[order].mT)
+        leading = np.take_along_axis(free, order, axis=1)[:, :, None]
+        solvers = np.zeros_like(q)
+        np.put_along_axis(solvers, order[:, :, None], np.linalg.inv(triangle) @ (q.mT * leading), 1)
+        return cls(free, solvers * free[:, :, None], q.mT * ~leading)
 
-    def fit(self, z: Array) -> tuple[Array, Array]:
-        """The values of the free terms, and the RSS that holding the others adds."""
-        return self.solver @ z, squares(self.unreached @ z)
+    def fit(self, z: Array) -> tuple[Array, Array, Array]:
+        """By face: the terms, the RSS that holding some adds, and that again or inf if negative."""
+        shape = (*self.free.shape, -1)
+        values = (self.solvers.reshape(-1, len(z)) @ z).reshape(shape)
+        missed = (self.unreached.reshape(-1, len(z)) @ z).reshape(shape)
+        loss = np.einsum("fkx,fkx->fx", missed, missed)
+        return values, loss, np.where(values.min(axis=1) >= 0, loss, np.inf)
 
-
-def faces(r: Array) -> list[Face]:
-    """Every face, in an order in which the first 2^p are those of degree p."""
-    terms = range(len(r))
-    return [Face.of(r, [k for k in terms if mask >> k & 1]) for mask in range(2 ** len(r))]
+    def batches(self, count: int) -> Iterator[slice]:
+        return batches(count, max(_CACHED // self.free.size, 1))
 
 
 def squares(values: Array) -> Array:
@@ -104,7 +112,7 @@ def squares(values: Array) -> Array:
     return total
 
 
-def batches(count: int, size: int = _BATCH) -> Iterator[slice]:
+def batches(count: int, size: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, count, size))
 
 
@@ -127,6 +135,12 @@ class Polynomials:
     def criterion(self, name: Criterion) -> Array:
         """AIC or BIC by degree and x. Exact fits tie, so that the lowest such degree wins."""
         return information(np.maximum(self.rss, self.exact), self.count, name)
+
+    def scores(self, index: int) -> tuple[Array, Array, Array]:
+        """RSS, AIC and BIC by degree at one x."""
+        rss = np.maximum(self.rss[:, [index]], self.exact[index])
+        aic, bic = information(rss, self.count, "aic"), information(rss, self.count, "bic")
+        return self.rss[:, index], aic[:, 0], bic[:, 0]
 
     def choose(self, criterion: Criterion, degree: int) -> Degrees:
         """At each x, `degree` if it is fixed, or else the best degree up to it."""
@@ -177,24 +191,20 @@ def fit_polynomials(m: Array, data: Array, degree: int) -> tuple[Polynomials, Po
 def _unconstrained(r: Array, z: Array) -> tuple[Array, Array]:
     scaled, added = np.zeros((len(z) + 1, *z.shape)), np.zeros((len(z) + 1, z.shape[1]))
     for degree in range(1, len(z) + 1):
-        scaled[degree, :degree], added[degree] = Face.of(r, list(range(degree))).fit(z)
+        scaled[degree, :degree] = np.linalg.inv(r[:degree, :degree]) @ z[:degree]
+        added[degree] = squares(z[degree:])
     return scaled, added
 
 
 def nonnegative(r: Array, z: Array) -> tuple[Array, Array]:
     """By degree from 0: the best coefficients that are not negative, and their `|z − Rc|²`."""
     scaled, added = np.zeros((len(z) + 1, *z.shape)), np.zeros((len(z) + 1, z.shape[1]))
-    every = faces(r)
-    for batch in batches(z.shape[1]):
-        part = z[:, batch]
-        best, least = np.zeros_like(part), squares(part)
-        added[0, batch] = least
-        for degree in range(1, len(z) + 1):
-            for face in every[2 ** (degree - 1) : 2**degree]:
-                values, loss = face.fit(part)
-                better = np.flatnonzero((loss < least) & (values.min(axis=0) > 0))
-                best[:, better] = 0.0
-                best[np.ix_(face.free, better)] = values[:, better]
-                least[better] = loss[better]
-            scaled[degree, :, batch], added[degree, batch] = best, least
+    faces = Faces.of(r)
+    for batch in faces.batches(z.shape[1]):
+        values, _, loss = faces.fit(z[:, batch])
+        columns = np.arange(loss.shape[1])
+        for degree in range(len(z) + 1):
+            best = loss[: 2**degree].argmin(axis=0)
+            scaled[degree, :, batch] = values[best, :, columns].T
+            added[degree, batch] = loss[best, columns]
     return scaled, added

@@ -120,6 +120,10 @@ class Decomposition:
         """The absorbance that does not follow the monomer, where degree 0 was chosen."""
         return np.where(self.degree == 0, self.polynomials.constant, 0.0)
 
+    @property
+    def is_supported(self) -> list[bool]:
+        return [order < self.verdict.order for order in range(len(self.spectra))]
+
     def index(self, x: float) -> int:
         """The number of the point nearest to `x`."""
         return int(np.abs(self.x - x).argmin())

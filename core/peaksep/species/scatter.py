@@ -66,12 +66,12 @@ def variance(design: Design, data: Array, noise: float) -> Array:
     slopes = design.slopes()
     unseen = slopes.T @ ((felt - left / design.freedom)[:, None] * slopes) * noise**2
     found = np.empty(data.shape[1])
-    for batch in batches(len(found), 512):
+    for batch in batches(len(found), 256):
         z = design.basis.T @ data[:, batch]
         residual = design.basis @ z
         residual -= data[:, batch]
         plain, weighted = weights @ np.square(residual, out=residual)
-        terms = np.linalg.solve(design.r, z[-design.degree :])
+        terms = np.linalg.inv(design.r) @ z[-design.degree :]
         plain += np.maximum((terms * (unseen @ terms)).sum(axis=0), 0.0)
         found[batch] = np.maximum(np.maximum(plain, weighted), _EXACT**2 * squares(z))
     return np.maximum(found, 1e-300)

@@ -1,0 +1,118 @@
+"""Self-association: speed against a SciPy loop, and honesty over many simulated series.
+
+python -m tests.benchmarks.species [speed] [coverage] [verdict]
+"""
+
+import sys
+import time
+from functools import partial
+
+import numpy as np
+from scipy.optimize import nnls
+
+from peaksep.species.analysis import decompose
+from peaksep.species.polynomials import fit_polynomials
+from peaksep.species.settings import SpeciesSettings
+from sessions.simulate.hcl import MONOMER, X, absorbances, as_series, simulate, true_spectra
+
+SEEDS = 100
+
+
+def plain_loop(m, data, top, criterion="bic", unconstrained=False):
+    """The method as written, one x at a time: degrees, coefficients of `m / max(m)`, and RSS."""
+    count, points = data.shape
+    powers = [(m / m.max())[:, None] ** np.arange(1, p + 1) for p in range(top + 1)]
+    penalty = np.maximum(np.arange(top + 1), 1) * (2 if criterion == "aic" else np.log(count))
+    degrees, terms, least = np.zeros(points, int), np.zeros((top, points)), np.zeros(points)
+    for column, y in enumerate(np.ascontiguousarray(data.T)):
+        fits, rss = [[]], [y.var() * count]
+        for design in powers[1:]:
+            if unconstrained:
+                fit = np.linalg.lstsq(design, y)[0]
+                norm = np.linalg.norm(y - design @ fit)
+            else:
+                fit, norm = nnls(design, y)
+            fits.append(fit)
+            rss.append(norm**2)
+        scores = count * np.log(np.maximum(rss, 1e-30) / count) + penalty
+        best = top if criterion == "fixed" else scores.argmin()
+        degrees[column], terms[:best, column], least[column] = best, fits[best], rss[best]
+    return degrees, terms, least
+
+
+def together(m, data):
+    fit = fit_polynomials(m, data, 5)[0]
+    return fit.pick(fit.choose("bic", 5))
+
+
+def best_time(work, repeats):
+    def once():
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return min(once() for _ in range(repeats))
+
+
+def speed():
+    print("Degrees 0 to 5, non-negative, BIC. Target: 15x the loop, and time linear in size.")
+    print("'fits' does what the loop does; 'analysis' adds limits, verdict, checks and strategies.")
+    print(f"{'spectra x points':>18} {'loop':>9} {'fits':>16} {'analysis':>16}")
+    for count, points in ((346, 5000), (346, 50_000), (3460, 5000)):
+        series = simulate(count, x=np.linspace(2500, 3100, points))
+        analysis = partial(decompose, series, SpeciesSettings(MONOMER))
+        result = analysis()
+        loop = best_time(partial(plain_loop, result.m, result.data, 5), 2)
+        times = best_time(partial(together, result.m, result.data), 7), best_time(analysis, 7)
+        ours = " ".join(f"{1e3 * t:6.0f} ms {loop / t:5.1f}x" for t in times)
+        print(f"{f'{count} x {points}':>18} {1e3 * loop:6.0f} ms {ours}")
+
+
+def coverage():
+    truth, even = true_spectra(), np.linspace(0.01, 1, 346)
+    cases = {
+        "default": (even, 0, {}),
+        "AIC": (even, 0, {"criterion": "aic"}),
+        "unconstrained, BIC": (even, 0, {"unconstrained": True}),
+        "unconstrained, degree 4": (
+            even,
+            0,
+            {"unconstrained": True, "criterion": "fixed", "max_degree": 4},
+        ),
+        "weak monomer position": (even, 0, {"monomer": 2995}),
+        "noisy solvent subtracted": (even, 2e-4, {}),
+        "15 serial dilutions": (np.geomspace(0.01, 1, 15), 0, {}),
+        "8 spectra": (np.linspace(0.01, 1, 8), 0, {}),
+    }
+    print(f"\nTruth within two errors, in % of {SEEDS} seeds, under each species' own bands")
+    print(f"{'Target: 95':26} monomer dimer trimer tetramer  areas")
+    for name, (amounts, solvent, changes) in cases.items():
+        points, areas = [], []
+        for seed in range(SEEDS):
+            data = absorbances(amounts, truth, seed=seed)
+            data -= np.random.default_rng([1, seed]).normal(0, solvent, len(X))
+            found = decompose(as_series(data), SpeciesSettings(**{"monomer": MONOMER, **changes}))
+            true = truth * amounts[found.member] ** np.arange(1, 5)[:, None]
+            inside = np.abs(found.spectra[:4] - true) <= 2 * found.errors[:4]
+            points.append(inside.mean(axis=1, where=truth > 0.003))
+            areas.append(abs(found.areas[:4] - np.trapezoid(true, X)) <= 2 * found.area_errors[:4])
+        shares = " ".join(f"{100 * share:7.1f}" for share in np.mean(points, axis=0))
+        print(f"{name:26}{shares} {100 * np.mean(areas):6.1f}")
+
+
+def verdict():
+    print(f"\nVerdicts right, of {SEEDS} seeds (too high in brackets), by the highest true species")
+    print("spectra   monomer     dimer    trimer  tetramer")
+    for count in (346, 30, 12, 8, 6):
+        cells = []
+        for order in range(1, 5):
+            series = (simulate(count, order, seed=4 * seed + order) for seed in range(SEEDS))
+            found = np.array([decompose(s, SpeciesSettings(MONOMER)).verdict.order for s in series])
+            cells.append(f"{(found == order).sum():5} ({(found > order).sum()})")
+        print(f"{count:7} {' '.join(cells)}")
+
+
+if __name__ == "__main__":
+    parts = {"speed": speed, "coverage": coverage, "verdict": verdict}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -1,0 +1,272 @@
+"""The whole analysis against simulated series whose species are known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from peaksep.errors import PeaksepError
+from peaksep.species.analysis import decompose, suggest_monomer
+from peaksep.species.derived import difference_spectrum, species_spectrum
+from peaksep.species.settings import SpeciesSettings
+from sessions.simulate.hcl import MONOMER, X, absorbances, as_series, simulate, true_spectra
+
+TRUTH = true_spectra()
+IN_BANDS = TRUTH.sum(axis=0) > 0.003
+EVEN = np.linspace(0.01, 1, 60)
+
+
+def run(series, **settings):
+    return decompose(series, SpeciesSettings(**{"monomer": MONOMER, **settings}))
+
+
+def warned(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+@pytest.fixture(scope="module")
+def hcl():
+    return simulate(seed=1)
+
+
+@pytest.fixture(scope="module")
+def default(hcl):
+    return run(hcl)
+
+
+def test_default_recovers_the_species_and_leaves_no_pentamer(default):
+    for species, truth, error in zip(default.spectra, TRUTH, default.errors, strict=False):
+        assert np.mean((np.abs(species - truth) <= 2 * error)[truth > 0.003]) >= 0.9
+        assert np.median(error[truth > 0.003]) < 0.05 * truth.max()
+    assert default.spectra.min() >= 0
+    assert default.shares[default.member, 4] < 1
+    assert default.verdict.name == "tetramer"
+    assert default.warnings == ()
+
+
+def test_too_low_a_degree_gives_a_negative_dimer_and_a_warning(hcl):
+    cubic = run(hcl, criterion="fixed", max_degree=3, unconstrained=True)
+    assert cubic.spectra[1].min() < -0.03
+    assert X[cubic.spectra[1].argmin()] == pytest.approx(2778, abs=6)
+    assert warned(cubic, "needs a tetramer")
+
+
+def test_too_high_a_degree_gives_noise_that_cancels(hcl, default):
+    quintic = run(hcl, criterion="fixed", unconstrained=True)
+    noise = quintic.spectra[:, X < 2650]
+    assert noise[3].std() > 30 * default.spectra[3, X < 2650].std()
+    assert np.corrcoef(noise[2], noise[3])[0, 1] < -0.9
+    assert noise.sum(axis=0).std() < 0.02 * noise[3].std()
+
+
+def test_the_strategies_table_shows_both_faults(hcl, default):
+    rows = {row.settings.strategy: row for row in default.strategies}
+    best = rows["non-negative, BIC"]
+    assert best.negative_area == 0 < 3 < rows["unconstrained, degree 3"].negative_area
+    assert rows["unconstrained, degree 5"].noise > 10 * best.noise
+    assert rows["non-negative, degree 3"].residual > 1.2 * best.residual
+    other = decompose(hcl, rows["unconstrained, AIC"].settings)
+    assert rows["unconstrained, AIC"].residual == pytest.approx(np.sqrt(np.mean(other.rms**2)))
+
+
+def test_results_add_up(default):
+    model = default.m[:, None] ** np.arange(1, 6) @ default.coefficients + default.constant
+    assert (default.data - model)[default.member] == pytest.approx(default.residual, abs=1e-12)
+    assert np.sqrt(np.mean((default.data - model) ** 2, axis=0)) == pytest.approx(
+        default.rms, abs=1e-9
+    )
+    assert default.shares.sum(axis=1) == pytest.approx(100)
+    half = np.trapezoid(TRUTH, X) * np.linspace(0.01, 1, 346)[170] ** np.arange(1, 5)
+    assert default.shares[170, :4] == pytest.approx(100 * half / half.sum(), abs=0.5)
+
+
+def test_the_monomer_position_fits_exactly(default):
+    at = default.index(MONOMER)
+    assert default.degree[at] == 1
+    assert default.coefficients[:, at] == pytest.approx([1, 0, 0, 0, 0])
+    for values in (default.polynomials.criterion("bic"), default.errors, default.upper):
+        assert np.isfinite(values).all()
+
+
+@pytest.mark.parametrize("size", [1e-4, 1e4])
+def test_the_size_of_the_absorbances_does_not_matter(default, size):
+    factor = size / default.m.max()
+    scaled = run(as_series(default.data * factor))
+    assert scaled.degree.tolist() == default.degree.tolist()
+    assert scaled.spectra / factor == pytest.approx(default.spectra, abs=1e-9)
+    assert scaled.errors / factor == pytest.approx(default.errors, abs=1e-9)
+    assert scaled.verdict.order == 4
+
+
+def test_the_order_of_the_spectra_does_not_matter(default):
+    shuffled = run(as_series(np.random.default_rng(0).permutation(default.data)))
+    assert shuffled.spectra == pytest.approx(default.spectra, abs=1e-9)
+    assert shuffled.suggestions == default.suggestions
+
+
+def noisy_solvent(data, rng):
+    return data - rng.normal(0, 2e-4, len(X))
+
+
+@pytest.mark.parametrize(
+    ("amounts", "fault", "settings"),
+    [
+        (EVEN, None, {}),
+        (EVEN, None, {"monomer": 2985}),  # a fifth as strong, so its own noise dominates
+        (EVEN, None, {"member": 35, "criterion": "aic"}),
+        (EVEN, None, {"unconstrained": True}),
+        (EVEN, noisy_solvent, {}),
+        (np.geomspace(0.01, 1, 15), None, {}),
+    ],
+)
+def test_stated_uncertainties_cover_the_truth(amounts, fault, settings):
+    covered, areas = [], []
+    for seed in range(10):
+        data = absorbances(amounts, TRUTH, seed=seed)
+        data = fault(data, np.random.default_rng(seed + 100)) if fault else data
+        result = run(as_series(data), **settings)
+        truth = TRUTH * amounts[result.member] ** np.arange(1, 5)[:, None]
+        covered.append(np.abs(result.spectra[:4] - truth) <= 2 * result.errors[:4] + 1e-7)
+        areas.append(abs(result.areas[:4] - np.trapezoid(truth, X)) <= 2 * result.area_errors[:4])
+    assert np.mean(covered, axis=0)[:, IN_BANDS].mean(axis=1).min() > 0.9
+    assert np.mean(areas) > 0.9
+
+
+def test_an_unconstrained_fixed_degree_has_the_textbook_errors():
+    result = run(simulate(100, order=2), criterion="fixed", max_degree=2, unconstrained=True)
+    powers = (result.m / result.m.max())[:, None] ** [1, 2]
+    expected = 2e-4 * np.sqrt(np.diag(np.linalg.inv(powers.T @ powers)))
+    assert result.errors[:, X < 2650].mean(axis=1) == pytest.approx(expected, rel=0.1)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+@pytest.mark.parametrize("count", [8, 20, 150])
+def test_the_verdict_is_the_highest_oligomer_present(count, order):
+    for seed in range(3):
+        result = run(simulate(count, order, seed=seed))
+        assert (result.verdict.order, result.verdict.reliable) == (order, True)
+    assert run(simulate(count, order, noise=0)).verdict.order == order
+
+
+def test_the_verdict_survives_what_real_series_have():
+    rng = np.random.default_rng(5)
+    data = absorbances(np.linspace(0.01, 1, 200), TRUTH[:3])
+    drift = rng.normal(0, 5e-4, (200, 2)) @ [np.ones(len(X)), np.linspace(-1, 1, len(X))]
+    for faulty in (noisy_solvent(data, rng), data + drift, data * rng.normal(1, 2e-3, (200, 1))):
+        assert run(as_series(faulty)).verdict.order == 3
+
+
+def test_the_limit_on_an_unseen_oligomer_holds():
+    faint = TRUTH * np.array([[1], [1], [1], [0.01]])
+    verdict = run(as_series(absorbances(EVEN, faint))).verdict
+    assert verdict.order == 3
+    assert (
+        100 * faint[3].sum() / faint.sum() < verdict.next_limit < 100 * TRUTH[3].sum() / TRUTH.sum()
+    )
+
+
+def test_a_window_lessens_the_noise_of_the_monomer():
+    series = simulate(60)
+    point, window = run(series, monomer=2960), run(series, monomer=2960, window=20)
+    assert window.m == pytest.approx(window.data[:, abs(X - 2960) <= 10].mean(axis=1))
+    assert window.m_err < 0.6 * point.m_err
+    assert point.m_err == pytest.approx(2e-4, rel=0.3)
+
+
+@pytest.mark.parametrize("count", [6, 60])
+def test_suggestions_are_strong_and_pure(count):
+    solvent = 0.5 * np.exp(-(((X - 2600) / 20) ** 2))
+    found = suggest_monomer(as_series(absorbances(np.linspace(0.1, 1, count), TRUTH) + solvent))
+    assert found
+    for place in found:
+        monomer, *oligomers = true_spectra(np.array([place.x]))[:, 0]
+        assert monomer > 0.05
+        assert sum(oligomers) < 0.005 * monomer
+
+
+@pytest.mark.parametrize(
+    ("change", "monomer", "words"),
+    [
+        (lambda data: data, 3020, "is weak"),
+        (lambda data: data, 2550, "is weak"),
+        (lambda data: data, 2862, "hold an oligomer"),
+        (lambda data: data, 2800, "hold an oligomer"),
+        (lambda data: -np.log10(10 ** (-20 * data) + 1e-3), MONOMER, "saturated"),
+        (lambda data: np.minimum(data, 0.13), MONOMER, "saturated"),
+        (lambda data: data + 0.02, MONOMER, "Subtract the solvent"),
+        (lambda data: -data, MONOMER, "is negative"),
+        (
+            lambda data: data * np.where(X < 2850, np.resize([[1], [1.2]], (60, 1)), 1),
+            MONOMER,
+            "scatter",
+        ),
+    ],
+)
+def test_a_poor_position_or_series_is_warned_of(change, monomer, words):
+    result = run(as_series(change(absorbances(EVEN, TRUTH))), monomer=monomer)
+    assert warned(result, words)
+    assert result.verdict.text.startswith("No firm verdict")
+
+
+@pytest.mark.parametrize(
+    ("amounts", "settings", "words"),
+    [
+        (EVEN[::12], {}, "too few spectra: degree 5 needs at least 6"),
+        (EVEN[:1], {"max_degree": 1}, "too few spectra"),
+        (EVEN, {"monomer": 3200}, "outside the range of the spectra, 2500 to 3100"),
+        (EVEN, {"monomer": None}, "choose a position"),
+        (EVEN, {"member": 61}, "no spectrum 61"),
+        (np.ones(30), {}, "same concentration"),
+        (np.repeat([0.3, 0.6, 1.0], 10), {}, "only 3 different concentrations"),
+    ],
+)
+@pytest.mark.parametrize("noise", [0, 2e-4])
+def test_what_cannot_be_done_gets_a_clear_message(amounts, settings, words, noise):
+    with pytest.raises(PeaksepError, match=words):
+        run(as_series(absorbances(amounts, TRUTH, noise)), **settings)
+
+
+@pytest.mark.parametrize(
+    "bad", [{"max_degree": 0}, {"window": -1}, {"criterion": "r2"}, {"monomer": np.nan}]
+)
+def test_bad_settings_are_refused(bad):
+    with pytest.raises(PeaksepError):
+        SpeciesSettings(**bad)
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_small_series_gives_numbers_or_a_message():
+    rng = np.random.default_rng(0)
+    results = 0
+    for _ in range(150):
+        count, points = rng.integers(1, 12), rng.choice([1, 2, 3, 7, 40])
+        amounts = rng.choice([0, 0.2, 0.5, 1, *rng.normal(0.5, 0.5, 12)], count)
+        spectra = rng.random((2, points)) * (rng.random((2, points)) < 0.8)
+        data = absorbances(amounts, spectra, rng.choice([0, 1e-3, 1]), rng)
+        settings = SpeciesSettings(
+            0, rng.choice([0, 3]), int(rng.integers(1, 9)), rng.choice(["bic", "fixed"])
+        )
+        try:
+            result = decompose(as_series(data, np.arange(points)), settings)
+        except PeaksepError:
+            continue
+        results += 1
+        assert np.isfinite([result.spectra, result.errors, result.lower, result.upper]).all()
+        assert np.isfinite(result.area_errors).all()
+    assert results > 30
+
+
+def test_the_difference_is_the_oligomers_less_those_of_the_dilute_spectrum():
+    result = run(as_series(absorbances(EVEN, TRUTH, noise=0)), dilute=12)
+    difference = difference_spectrum(result)
+    assert difference.y == pytest.approx((1 - EVEN[11] ** np.arange(4)) @ TRUTH, abs=1e-9)
+    assert "19% of the dimer" in difference.warnings[0]
+    with pytest.raises(PeaksepError, match="more dilute"):
+        difference_spectrum(decompose(result.series, replace(result.settings, member=5)))
+
+
+def test_a_species_becomes_a_spectrum(default):
+    dimer = species_spectrum(default, 2)
+    assert (dimer.name, dimer.x_unit) == ("dimer in simulated HCl 346", "cm-1")
+    assert dimer.x[dimer.y.argmax()] == pytest.approx(2830, abs=2)
+    assert "does not support a pentamer" in species_spectrum(default, 5).warnings[-1]

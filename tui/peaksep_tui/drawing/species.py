@@ -1,0 +1,87 @@
+"""A self-association analysis as charts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peaksep.processing.units import runs_backwards, unit_label
+from peaksep.rounding import plain
+from peaksep.species.derived import difference_spectrum
+from peaksep.species.results import Decomposition, Suggestion
+from peaksep.spectrum import Series, Spectrum
+from peaksep_tui.drawing.marks import Chart, Figure, Label, Line, Mark, Points, Rule, Span
+
+DIFFERENCE = "difference"
+
+
+def series_figure(series: Series, suggestions: tuple[Suggestion, ...]) -> Figure:
+    """A few of the spectra, to choose the monomer position on."""
+    picks = _spread_over(len(series), 5)
+    shown = sorted((series[i] for i in picks), key=lambda spectrum: -spectrum.y.max())
+    marks: list[Mark] = [Line(s.x, s.y, ink="muted" if n else "plain") for n, s in enumerate(shown)]
+    marks += [Label(s.x, s.absorbance, plain(s.x, 5), "accent") for s in suggestions]
+    return _along_x([Chart(marks, f"{len(shown)} of {len(series)} spectra")], series[0])
+
+
+def species_figure(result: Decomposition, selected: str = "") -> Figure:
+    """The species over the degrees and the residual. A selected one has its limits dotted."""
+    x, window = result.x, result.settings.window
+    curves = dict(zip(result.names, result.spectra, strict=True))
+    if selected == DIFFERENCE:
+        curves[DIFFERENCE] = difference_spectrum(result).y
+    tallest = max(y.max() for y in curves.values())
+    marks: list[Mark] = [Line(x, curves[selected], ink="muted")] if selected else []  # the readout
+    marks += [Rule(x=result.monomer), Label(result.monomer, None, "m", "accent")]
+    if window:
+        marks.append(Span(result.monomer - window / 2, result.monomer + window / 2))
+    if selected in result.names:
+        k = result.names.index(selected)
+        marks += [
+            Line(x, ends[k], ink="muted", style="dotted") for ends in (result.lower, result.upper)
+        ]
+    for k, (name, y) in reversed(list(enumerate(curves.items()))):
+        marks.append(Line(x, y, ink=k))
+        if name == selected or k < result.verdict.order or y.max() > 0.1 * tallest:
+            marks.append(Label(x[y.argmax()], y.max(), name, k, selected=name == selected))
+    degrees = Line(x, result.degree.astype(float), style="points")
+    charts = [
+        Chart(marks, f"{selected or 'species'} in spectrum {result.member + 1}", weight=3.2),
+        Chart([degrees], "degree", y_range=(0, result.settings.max_degree)),
+        Chart([Line(x, result.residual), Rule(y=0)], "residual", weight=0.8),
+    ]
+    return _along_x(charts, result.series[0])
+
+
+def polynomial_figure(result: Decomposition, index: int, points: int) -> Figure:
+    """The absorbance at one x against the monomer's, for a few spectra, and every polynomial."""
+    shown = np.argsort(result.m)[_spread_over(len(result.m), points)]
+    m, chosen = np.linspace(result.m.min(), result.m.max(), 40), int(result.degree[index])
+    marks: list[Mark] = []
+    for degree in range(min(chosen, 1), result.settings.max_degree + 1):
+        y = result.polynomials.curve(degree, index, m)
+        if degree != chosen:
+            marks.append(Line(m, y, ink="muted", style="dotted", scales=False))
+    marks.append(Line(m, result.polynomials.curve(chosen, index, m), ink="accent"))
+    marks.append(Points(result.m[shown], result.data[shown, index], symbol="o"))
+    return Figure([Chart(marks, f"A at {plain(result.x[index], 5)}, degree {chosen}")], "m")
+
+
+def shares_figure(result: Decomposition) -> Figure:
+    order = np.argsort(result.m)
+    order = order[result.m[order] > 0]
+    marks: list[Mark] = [Rule(x=result.m[result.member])]
+    for k, name in enumerate(result.names[: result.verdict.order]):
+        m, share = result.m[order], result.shares[order, k]
+        marks.append(Line(m, share, ink=k))
+        if len(m):
+            at = int(np.abs(m - m[-1] * min(0.3 + 0.2 * k, 1)).argmin())
+            marks.append(Label(m[at], share[at], name, k))
+    return Figure([Chart(marks, "% of the band area", y_range=(0, 100))], "monomer absorbance")
+
+
+def _spread_over(count: int, most: int) -> list[int]:
+    return sorted({round(place) for place in np.linspace(0, count - 1, most)})
+
+
+def _along_x(charts: list[Chart], spectrum: Spectrum) -> Figure:
+    return Figure(charts, unit_label(spectrum.x_unit), runs_backwards(spectrum))

@@ -1,0 +1,289 @@
+"""Pane 8: the spectra of monomer and oligomers in a concentration series."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+from textual.widgets import Static
+
+from peaksep.errors import PeaksepError
+from peaksep.export.bundle import Bundle
+from peaksep.export.species import areas_table, curves_table, strategies_table
+from peaksep.export.table import Table
+from peaksep.progress import Progress
+from peaksep.rounding import plain
+from peaksep.session.document import Session
+from peaksep.session.memo import Memo
+from peaksep.species.analysis import suggest_monomer
+from peaksep.species.derived import difference_spectrum, species_spectrum
+from peaksep.species.results import CAVEAT, Decomposition, Suggestion
+from peaksep.species.settings import CRITERIA, SpeciesSettings
+from peaksep_tui.actions import Action
+from peaksep_tui.dialogs.base import printable
+from peaksep_tui.dialogs.page import Page, Section
+from peaksep_tui.dialogs.prompt import Prompt
+from peaksep_tui.drawing.species import DIFFERENCE, series_figure, shares_figure, species_figure
+from peaksep_tui.panes.base import Pane
+from peaksep_tui.panes.species_views import TYPED, AtCursor, fill
+from peaksep_tui.widgets.plot import Plot
+from peaksep_tui.widgets.table import TableView
+
+_VIEWS = ("spectra", "shares", "strategies")
+_START = "Put the cursor where only the monomer absorbs and press m; a takes a suggestion."
+
+
+class SpeciesPane(Pane):
+    DEFAULT_CSS = """
+    SpeciesPane > Horizontal { height: 1fr; }
+    SpeciesPane AtCursor { width: 29; }
+    .-wide SpeciesPane AtCursor { width: 30%; }
+    SpeciesPane > #remark { height: auto; max-height: 3; padding: 0 1; }
+    """
+    ABOUT = (
+        "Splits a concentration series into the spectra of the monomer, the dimer and larger "
+        "oligomers, from how the absorbance at each x grows with the monomer's."
+    )
+    ACTIONS = (
+        Action("m", "monomer", "Read the monomer absorbance at the cursor", "monomer"),
+        Action("a", "suggested", "Take the next suggested monomer position", "suggest"),
+        Action("M", "type('monomer')", "Type the monomer position"),
+        Action(", <", "slide(-1)", "Slide the monomer position left"),
+        Action(". >", "slide(1)", "Slide the monomer position right"),
+        Action("W", "type('window')", "Average the monomer absorbance over a window"),
+        Action("up k", "select(-1)", "Select the previous species or strategy", "select"),
+        Action("down j", "select(1)", "Select the next species or strategy", "select"),
+        Action("enter", "take", "Fit the selected species, or use the selected strategy", "use"),
+        Action("v", "view", "Switch between spectra, shares and strategies", "view"),
+        Action("c", "criterion", "Choose the degree by BIC, by AIC, or fix it"),
+        Action("d", "type('max_degree')", "Set the highest degree"),
+        Action("n", "constraint", "Allow or forbid negative absorbances"),
+        Action("[", "step(-1)", "Show the species in the previous spectrum"),
+        Action("]", "step(1)", "Show the species in the next spectrum"),
+        Action("e", "type('member')", "Type the number of the spectrum to show the species in"),
+        Action("D", "send('difference')", "Fit the difference from a rescaled dilute spectrum"),
+        Action("b", "type('dilute')", "Choose the dilute spectrum for the difference"),
+        Action("w", "warnings", "Read the verdict and the warnings"),
+    )
+    TERMS = (
+        ("m", "Each spectrum's absorbance at the position where only the monomer absorbs."),
+        ("degree, p", "The highest power of m at one x: 1 is monomer alone, 2 adds dimer..."),
+        ("RSS", "The sum of the squared residuals of all spectra at one x."),
+        ("AIC, BIC", "RSS with a price for each term; the lowest wins (*), and BIC asks more."),
+        ("dotted lines", "The 95% limits of the selected species, or the degrees not chosen."),
+        ("share", "A species' part of the band area, which is not its part of the molecules."),
+        (
+            "negative area",
+            "How much of the species' area lies below zero: a sign of a wrong degree.",
+        ),
+        ("difference", "The spectrum less a dilute one scaled to the same m: all the oligomers."),
+    )
+    WIDGETS = (Plot,)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._plot, self._at_cursor = Plot(), AtCursor()
+        self._shares, self._areas = Plot(cursor=False), TableView(cursor=False)
+        self._strategies, self._remark = TableView(), Static(id="remark")
+        self._view, self._selected = _VIEWS[0], 1
+        self._result: Decomposition | None = None
+        self._drawn: tuple[object, ...] = ()
+        self._suggestions: Memo[tuple[Suggestion, ...]] = Memo(
+            self._suggest, lambda session: self.workspace.prepared_series.key(session), 1
+        )
+
+    def compose(self) -> ComposeResult:
+        yield Horizontal(self._plot, self._at_cursor, self._shares)
+        yield from (self._areas, self._strategies, self._remark)
+
+    @property
+    def settings(self) -> SpeciesSettings:
+        return self.session.species or SpeciesSettings()
+
+    def show(self) -> None:
+        self.shell.require_data()
+        if len(self.workspace.series(self.session)) < 3:
+            raise PeaksepError("This needs a concentration series. Press o to open its folder.")
+        before, self._result, fault = self._result, None, ""
+        if self.settings.monomer is not None:
+            found = self.result(self.workspace.species, "Separating the species")
+            self._result, fault = found.value, found.error
+        self._arrange()
+        if self._result is None:
+            self._show_series(fault)
+            return
+        self._show_result(self._result)
+        if before is None:  # start where there is most to see
+            highest = self._result.spectra[: self._result.verdict.order][-1]
+            self._plot.move_to(self._result.x[highest.argmax()])
+        self._follow_cursor()
+
+    def _arrange(self) -> None:
+        view = self._view if self._result else ""
+        tall = self.app.size.height >= 36
+        self._plot.display, self._shares.display = view != "shares", view == "shares"
+        self._at_cursor.display = view == "spectra"
+        self._areas.display = view == "shares" or (view == "spectra" and tall)
+        self._strategies.display = view == "strategies"
+
+    def _show_series(self, fault: str) -> None:
+        series = self.need(self.workspace.prepared_series, "Preparing the spectra")
+        found = self.result(self._suggestions, "Looking for the monomer")
+        if self._changed(series, found.value):
+            self._plot.show(series_figure(series, found.value or ()))
+        fault = fault or found.error
+        hint = f"{fault[:1].upper()}{fault[1:]}. Keys: m monomer, d degree, ? others."
+        self._write(hint if fault else _START, warning=bool(fault))
+
+    def _show_result(self, result: Decomposition) -> None:
+        if self._changed(result, self._selection, self._view, self.look):
+            self._plot.show(species_figure(result, self._selection))
+            self._shares.show(shares_figure(result) if self._view == "shares" else None)
+            fill(self._areas, areas_table(result))
+            fill(self._strategies, strategies_table(result))
+        if result.warnings:
+            head = "" if not result.verdict.reliable else f"{result.verdict.text} "
+            more = f" (w: all {len(result.warnings)})" if len(result.warnings) > 1 else ""
+            self._write(f"{head}Warning{more}: {result.warnings[0]}", warning=True)
+        else:
+            self._write(f"{result.verdict.text} {CAVEAT if self._areas.display else ''}")
+
+    def _changed(self, *wanted: object) -> bool:
+        changed, self._drawn = wanted != self._drawn, wanted
+        return changed
+
+    def _write(self, words: str, warning: bool = False) -> None:
+        text = Text(printable(self.look.spell(words.strip())), self.look.warning if warning else "")
+        if text != self._remark.content:
+            self._remark.update(text)
+
+    def _follow_cursor(self) -> None:
+        if self._result and self._plot.cursor is not None:
+            self._at_cursor.show(self._result, self._plot.cursor)
+
+    def on_plot_moved(self) -> None:
+        self._follow_cursor()
+
+    def _suggest(self, session: Session, progress: Progress) -> tuple[Suggestion, ...]:
+        return suggest_monomer(self.workspace.prepared_series(session, progress=progress))
+
+    def _shown(self) -> Decomposition:
+        if self.empty or self._result is None:
+            raise PeaksepError("There are no species yet: choose the monomer position with m or a.")
+        return self._result
+
+    @property
+    def _choices(self) -> tuple[str, ...]:
+        result = self._shown() if self._result is None else self._result
+        return result.names if result.dilute is None else (*result.names, DIFFERENCE)
+
+    @property
+    def _selection(self) -> str:
+        return self._choices[min(self._selected, len(self._choices) - 1)]
+
+    def summary(self) -> str | None:
+        settings = self.settings
+        if settings.monomer is None:
+            return "no monomer position"
+        return f"m at {plain(settings.monomer, 5)} · {settings.strategy}"
+
+    def current_table(self) -> Table | None:
+        tables = dict(zip(_VIEWS, (curves_table, areas_table, strategies_table), strict=True))
+        return None if self.empty or not self._result else tables[self._view](self._result)
+
+    def bundle(self, session: Session, progress: Progress) -> Bundle:
+        self.workspace.species(session, progress=progress)
+        return super().bundle(session, progress)
+
+    def _with(self, **changes: Any) -> Session:
+        self.shell.require_data()
+        return replace(self.session, species=replace(self.settings, **changes))
+
+    def action_monomer(self) -> None:
+        if self.empty or self._plot.cursor is None or not self._plot.display:
+            raise PeaksepError("There is no cursor here. Press M to type the position.")
+        self.change(self._with(monomer=self._plot.cursor), "monomer position", merge=True)
+
+    def action_slide(self, columns: int) -> None:
+        if self.settings.monomer is not None:
+            self._plot.move_to(self.settings.monomer)
+        self._plot.move(columns)
+        self.action_monomer()
+
+    def action_suggested(self) -> None:
+        def take(found: tuple[Suggestion, ...]) -> None:
+            places, now = [place.x for place in found], self.settings.monomer
+            if not places:
+                self.say("No band grows steadily through the series.", warning=True)
+                return
+            at = (places.index(now) + 1) % len(places) if now in places else 0
+            self.change(self._with(monomer=places[at]), "monomer position")
+            self.say(
+                f"Suggestion {at + 1} of {len(places)}: the monomer at {plain(places[at], 6)}."
+            )
+
+        self.compute(self._suggestions, "Looking for the monomer", take)
+
+    def action_type(self, name: str) -> None:
+        def accept(text: str) -> None:
+            self.change(self._with(**{name: typed.read(text)}), typed.title.lower())
+
+        self.shell.require_data()
+        typed, value = TYPED[name], getattr(self.settings, name)
+        self.ask(Prompt(typed.title, accept, "" if value is None else f"{value:g}", typed.hint))
+
+    def action_criterion(self) -> None:
+        following = CRITERIA[(CRITERIA.index(self.settings.criterion) + 1) % len(CRITERIA)]
+        self.change(self._with(criterion=following), "criterion")
+
+    def action_constraint(self) -> None:
+        self.change(self._with(unconstrained=not self.settings.unconstrained), "constraint")
+
+    def action_step(self, direction: int) -> None:
+        result = self._shown()
+        member = ((self.settings.member or result.member + 1) - 1 + direction) % len(result.m)
+        self.change(self._with(member=member + 1), "spectrum shown", merge=True)
+
+    def action_view(self) -> None:
+        result = self._shown()
+        self._view = _VIEWS[(_VIEWS.index(self._view) + 1) % len(_VIEWS)]
+        used = [row.settings == result.settings for row in result.strategies]
+        self._strategies.select(used.index(True))
+        self.redraw()
+
+    def action_select(self, direction: int) -> None:
+        self._shown()
+        if self._view == "strategies":
+            self._strategies.move(direction)
+        else:
+            self._selected = (self._choices.index(self._selection) + direction) % len(self._choices)
+            self._view = "spectra"
+            self.redraw()
+
+    def action_take(self) -> None:
+        if self._view == "strategies":
+            chosen = self._shown().strategies[self._strategies.row].settings
+            self.change(replace(self.session, species=chosen), "strategy")
+        else:
+            self.action_send(self._selection)
+
+    def action_send(self, name: str) -> None:
+        def send(result: Decomposition) -> None:
+            if name in result.names:
+                spectrum = species_spectrum(result, result.names.index(name) + 1)
+            else:
+                spectrum = difference_spectrum(result)
+            self.change(self.session.with_derived(spectrum), f"adding the {name} spectrum")
+            self.go_to("peaks")
+            self.say(f"The {name} is now the current spectrum: press a to find its peaks.")
+
+        self._shown()
+        self.compute(self.workspace.species, "Separating the species", send)
+
+    def action_warnings(self) -> None:
+        result = self._shown()
+        warnings = Section("Warnings", entries=[("-", text) for text in result.warnings])
+        self.ask(Page("Species", [Section("Verdict", f"{result.verdict.text} {CAVEAT}"), warnings]))

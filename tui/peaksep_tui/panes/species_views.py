@@ -1,0 +1,93 @@
+"""The Species pane's parts: its prompts, its tables and its panel for the x under the cursor."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from textual.app import ComposeResult
+from textual.containers import Vertical
+
+from peaksep.errors import PeaksepError
+from peaksep.export.table import Table
+from peaksep.species.results import Decomposition
+from peaksep_tui.dialogs.prompt import number
+from peaksep_tui.drawing.species import polynomial_figure
+from peaksep_tui.widgets.plot import Plot
+from peaksep_tui.widgets.table import Column, TableView
+
+_CRITERIA = (Column("p", numeric=False), Column("RSS"), Column("AIC"), Column("BIC"))
+
+
+class Typed(NamedTuple):
+    """A setting that the user types."""
+
+    title: str
+    hint: str
+    read: Callable[[str], float | None]
+
+
+def _whole(text: str) -> int:
+    if not number(text).is_integer():
+        raise PeaksepError("Type a whole number.")
+    return int(number(text))
+
+
+TYPED = {
+    "monomer": Typed("Monomer position", "Where only the monomer absorbs.", number),
+    "window": Typed(
+        "Monomer window",
+        "The width of x to average over, all of it free of oligomers. 0 takes the nearest point.",
+        lambda text: number(text or "0"),
+    ),
+    "max_degree": Typed("Highest degree", "2 allows a dimer, 3 a trimer, and so on to 8.", _whole),
+    "member": Typed(
+        "Spectrum to show",
+        "Its number among those not left out. Empty for the most concentrated.",
+        lambda text: _whole(text) if text else None,
+    ),
+    "dilute": Typed(
+        "Dilute spectrum",
+        "The number of the spectrum to rescale and subtract. Empty for one a tenth as strong.",
+        lambda text: _whole(text) if text else None,
+    ),
+}
+
+
+class AtCursor(Vertical):
+    """The polynomials at one x, and what each degree scores there."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._plot, self._table = Plot(cursor=False), TableView(cursor=False)
+        self._shown: object = None
+
+    def compose(self) -> ComposeResult:
+        yield from (self._plot, self._table)
+
+    def show(self, result: Decomposition, x: float) -> None:
+        index = result.index(x)
+        points = self.app.size.width // 8  # more would hide the polynomials
+        if self._shown != (result, index, points):
+            self._shown = result, index, points
+            self._plot.show(polynomial_figure(result, index, points))
+            self._table.show(_CRITERIA, criteria_rows(result, index))
+
+
+def criteria_rows(result: Decomposition, index: int) -> list[list[str]]:
+    """The chosen degree has a star."""
+    rss, aic, bic = result.polynomials.scores(index)
+    return [
+        [
+            f"{degree}{'*' if degree == result.degree[index] else ' '}",
+            np.format_float_scientific(rss[degree], 2, unique=False, exp_digits=1),
+            *(f"{score[degree]:.{int(abs(score).max() < 1e4)}f}" for score in (aic, bic)),
+        ]
+        for degree in range(len(rss))
+    ]
+
+
+def fill(view: TableView, table: Table) -> None:
+    columns = [Column(c.header.replace("_", " "), numeric=not c.is_text) for c in table.columns]
+    view.show(columns, list(table.shown_rows()))
