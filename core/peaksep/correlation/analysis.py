@@ -135,9 +135,15 @@ def _order(
 ) -> Order:
     if len(dynamics.t) == 2:
         return Order(text="No order of events: that takes three or more spectra.")
-    # A lobe of Ψ at which no power spectrum has a peak may be only the flank of a band.
-    peaks = (*mean.power_peaks, *none.power_peaks)
-    bands = [i for i in points if any(abs(dynamics.x[i] - p.x) <= p.fwhm / 4 for p in peaks)]
+    # A lobe of Ψ that is not a band of its own in a power spectrum may be only a band's flank.
+    peaks = {"mean": mean.power_peaks, "none": none.power_peaks}
+    steady = [b for b in merge_bands(dynamics, noise, peaks) if b.references == ("none",)]
+    bands = strongest(dynamics, mean.power_peaks)
+    bands += [
+        point
+        for point in points[len(bands) :]
+        if any(abs(dynamics.x[point] - band.x) <= band.fwhm / 4 for band in steady)
+    ]
     bands = bands if len(bands) > 1 else points
     rules = Rules(dynamics, noise, mean.offset, bands)
     pairs = [rules.read(one, other) for one in bands for other in bands if one > other]

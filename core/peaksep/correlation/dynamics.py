@@ -44,6 +44,11 @@ class Dynamics:
     def x(self) -> Array:
         return self.mean.x
 
+    def spread(self, most: int) -> list[int]:
+        """At most that many rows, evenly spread from the first to the last."""
+        count = len(self.t)
+        return [round(row) for row in np.linspace(0, count - 1, min(count, most))]
+
     @property
     def stretches(self) -> tuple[slice, ...]:
         """The points on either axis, as one slice or two that are apart."""

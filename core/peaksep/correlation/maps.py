@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal, get_args
 
 import numpy as np
@@ -24,6 +25,7 @@ from peaksep.spectrum import Array
 
 Kind = Literal["synchronous", "asynchronous", "moving-window"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+SYMBOLS: dict[Kind, str] = {"synchronous": "Φ", "asynchronous": "Ψ", "moving-window": "slope"}
 Points = slice | NDArray[np.intp]
 
 _EXACT = 6  # points a cell up to which every one of them is computed
@@ -76,6 +78,39 @@ class Map:
         offset = correlation.reading(self.reference).offset
         return compute(dynamics, offset, points1, _within(dynamics.axis2, points2))
 
+    def slice_at(self, x2: float) -> Array:
+        """The values along the first axis, at the point of the second that is nearest to `x2`."""
+        correlation, dynamics = self.correlation, self.correlation.dynamics
+        point = int(np.abs(self.x2 - x2).argmin())
+        if self.kind == "moving-window":
+            start = len(self.x2) - 1 - point if correlation.settings.falling else point
+            run = slice(start, start + correlation.window)
+            changes = dynamics.changes[run, dynamics.axis1]
+            return perturbation.window_slopes(dynamics.t[run], changes, correlation.window)[0]
+        offset, point = correlation.reading(self.reference).offset, point + dynamics.axis2.start
+        if self.kind == "synchronous":
+            probe = dynamics.weights * (dynamics.changes[:, point] + offset[point])
+        else:
+            turned = dynamics.turned[:, point] + offset[point] * dynamics.turned_unit
+            probe = dynamics.weights * turned
+        return np.asarray((probe @ dynamics.changes + probe.sum() * offset)[dynamics.axis1])
+
+    def course_at(self, x1: float, x2: float) -> tuple[float, float]:
+        """The value nearest to (x1, x2), and the x2 at which that column is furthest from zero."""
+        column = self.values(np.abs(self.x1 - x1).argmin(keepdims=True))[0]
+        return float(column[np.abs(self.x2 - x2).argmin()]), float(self.x2[np.abs(column).argmax()])
+
+    @cached_property
+    def noise(self) -> float:
+        """About the standard error of the map beside its strongest band."""
+        correlation, dynamics = self.correlation, self.correlation.dynamics
+        level = float(np.median(correlation.noise.level))
+        if self.kind == "moving-window":
+            spread = np.median(np.diff(dynamics.t)) * np.arange(correlation.window).std()
+            return float(level / (spread * np.sqrt(correlation.window)))
+        power = correlation.reading(self.reference).power.max()
+        return float(level * np.sqrt(dynamics.weights.max() * power))
+
     def reduced(self, edges1: Array, edges2: Array) -> Array:
         """For each cell between the rising `edges`, its value furthest from zero.
 
@@ -97,23 +132,24 @@ class Map:
     def summit(self, axis: int, low: float, high: float) -> int:
         """The point of axis 1 or 2 that stands for the cell from `low` to `high`."""
         points, _ = self._sample(axis, np.array([low, high]))
-        scores = self._scores(axis)
+        scores = self._scores[axis]
         return int(points[scores[0][points].argmax()] if scores else points[len(points) // 2])
 
-    def _scores(self, axis: int) -> list[Array]:
-        """Curves along an axis whose highest points carry the map's peaks."""
+    @cached_property
+    def _scores(self) -> dict[int, list[Array]]:
+        """For each axis, curves whose highest points carry the map's peaks."""
         correlation, dynamics = self.correlation, self.correlation.dynamics
-        if axis == 2 and self.kind == "moving-window":
-            return []
-        span = dynamics.axis1 if axis == 1 else dynamics.axis2
         reading = correlation.reading(self.reference)
         change = reading.power - dynamics.weights.sum() * reading.offset**2
         curves = [reading.power, change, correlation.lag]
-        return [curve[span] for curve in (curves[1:] if self.kind == "moving-window" else curves)]
+        if self.kind == "moving-window":
+            return {1: [curve[dynamics.axis1] for curve in curves[1:]], 2: []}
+        spans = {1: dynamics.axis1, 2: dynamics.axis2}
+        return {axis: [curve[span] for curve in curves] for axis, span in spans.items()}
 
     def _sample(self, axis: int, edges: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The points to compute, and where each cell starts among them."""
-        x, scores = self.x1 if axis == 1 else self.x2, self._scores(axis)
+        x, scores = self.x1 if axis == 1 else self.x2, self._scores[axis]
         bounds = np.searchsorted(x, edges)
         bounds[-1] = np.searchsorted(x, edges[-1], side="right")
         nearest = np.interp((edges[:-1] + edges[1:]) / 2, x, np.arange(len(x))).round()
@@ -128,19 +164,14 @@ class Map:
         return np.concatenate(cells).astype(np.intp), starts
 
     def _thin(self, axis: int, most: int) -> Points:
-        count, scores = len(self.x1 if axis == 1 else self.x2), self._scores(axis)
+        count, scores = len(self.x1 if axis == 1 else self.x2), self._scores[axis]
         if count <= most:
             return slice(None)
         bounds = np.linspace(0, count, most + 1).astype(np.intp)
         if not scores:
             return bounds[:-1]
-        score = sum(curve / (curve.max() or 1.0) for curve in scores)
-        return np.array(
-            [
-                a + np.argmax(np.asarray(score)[a:b])
-                for a, b in zip(bounds, bounds[1:], strict=False)
-            ]
-        )
+        score = np.sum([curve / (curve.max() or 1.0) for curve in scores], axis=0)
+        return np.array([start + score[start:stop].argmax() for start, stop in pairwise(bounds)])
 
 
 def _within(axis: slice, points: Points) -> Points:

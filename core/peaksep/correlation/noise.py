@@ -38,7 +38,7 @@ def measure_noise(dynamics: Dynamics) -> Noise:
     floor = max(1e-7 * size, 1e-12 * np.abs(dynamics.mean.y).max(), 1e-150)  # rounding
     if size <= floor:
         return Noise(np.full(changes.shape[1], floor), excess, points)
-    picked = np.unique(np.linspace(0, count - 1, min(count, _MOST_SPECTRA)).round().astype(int))
+    picked = dynamics.spread(_MOST_SPECTRA)
     sample = (changes[picked] - changes[picked].mean(axis=0)) / size
     if count == 2:
         variance = np.max([_roughness(sample, lag) for lag in _lags(sample.shape[1])], axis=0) ** 2

@@ -111,6 +111,19 @@ class Correlation:
         """By default that of the first reference, which is the mean if both were asked for."""
         return self.readings[reference or next(iter(self.readings))]
 
-    def dynamic_spectra(self, reference: str | None = None) -> Array:
-        """One row a spectrum, less the reference."""
-        return np.asarray(self.dynamics.changes + self.reading(reference).offset)
+    def dynamic_spectra(self, reference: str | None = None, most: int | None = None) -> Array:
+        """One row a spectrum, less the reference; with `most`, those of `dynamics.spread(most)`."""
+        rows = slice(None) if most is None else self.dynamics.spread(most)
+        return np.asarray(self.dynamics.changes[rows] + self.reading(reference).offset)
+
+    def reference_title(self, reference: str) -> str:
+        """`mean reference`, `no reference`, `first spectrum as reference`."""
+        titles = {"mean": "mean reference", "none": "no reference"}
+        name = self.settings.spectrum if reference == "spectrum" else f"{reference} spectrum"
+        return titles.get(reference, f"{name} as reference")
+
+    @property
+    def sense(self) -> str:
+        """What *before* means here."""
+        side = "higher" if self.settings.falling else "lower"
+        return f"'Before' means at a {side} {self.dynamics.value_name}."

@@ -26,7 +26,7 @@ class CorrelationSettings:
     """The part of x along the second axis; the same as the first by default."""
     window: int | None = None
     """The odd number of spectra in the moving window; by default about a tenth of them."""
-    threshold: float = 0.02
+    threshold: float = 0.01
     """A band that stands out by less than this share of the strongest one is not listed."""
 
     def __post_init__(self) -> None:

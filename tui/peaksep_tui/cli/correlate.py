@@ -1,0 +1,113 @@
+"""`peaksep correlate`: two-dimensional correlation of a series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from peaksep.correlation.results import Correlation
+from peaksep.correlation.settings import REFERENCES, CorrelationSettings
+from peaksep.errors import PeaksepError
+from peaksep.session.document import Session
+from peaksep.session.sources import open_source
+from peaksep_tui.cli import output
+from peaksep_tui.cli.options import Request, analysis_command, wrong_call
+from peaksep_tui.cli.request import Outcome
+
+_WORDS = [name for name in REFERENCES if name != "spectrum"]
+
+
+@analysis_command("correlate", series=True)
+@click.option(
+    "--range2",
+    nargs=2,
+    type=float,
+    metavar="LO HI",
+    help="Another part of x for the maps' second axis.",
+)
+@click.option(
+    "--reference",
+    default="both",
+    metavar="|".join([*_WORDS, "FILE"]),
+    help="What is subtracted from each spectrum; FILE may also be a spectrum's name. "
+    "The default, both, reads mean and none together.",
+)
+@click.option(
+    "--falling", is_flag=True, help="The experiment ran from high values to low, as in cooling."
+)
+@click.option("--window", type=int, metavar="N", help="Spectra in the moving window (odd).")
+@click.option(
+    "--threshold",
+    type=float,
+    default=CorrelationSettings.threshold,
+    show_default=True,
+    metavar="SHARE",
+    help="Skip bands weaker than this share of the strongest.",
+)
+def command(
+    request: Request,
+    range2: tuple[float, float] | None,
+    reference: str,
+    falling: bool,
+    window: int | None,
+    threshold: float,
+) -> None:
+    """Find a series' bands by how they change, and the order in which they do."""
+    with wrong_call():
+        settings = CorrelationSettings(
+            falling=falling, range2=range2, window=window, threshold=threshold
+        )
+    session = request.open()
+    if settings.range2 and session.range:  # the spectra are cut to what holds both axes
+        ends = (*session.range, *settings.range2)
+        with wrong_call("--range"):
+            settings = replace(settings, range1=session.range)
+        session = replace(session, range=(min(ends), max(ends)))
+    session = _with_reference(request, session, settings, reference)
+    request.report(session, outcome(request, session))
+
+
+def _with_reference(
+    request: Request, session: Session, settings: CorrelationSettings, text: str
+) -> Session:
+    for word in _WORDS:
+        if text == word:
+            return replace(session, correlation=replace(settings, reference=word))
+    names = [spectrum.name for spectrum in request.workspace.spectra(session)]
+    if Path(text).is_file():
+        source = open_source(text, request.read)
+        if source.error:
+            raise PeaksepError(str(source.error))
+        if len(source.series) > 1:
+            raise PeaksepError(f"{text}: a reference is one spectrum, not {len(source.series)}")
+        session, text = session.with_reference(source), source.series[0].name
+    elif text not in names:
+        raise click.UsageError(
+            f"--reference: '{text}' is not {', '.join(_WORDS)}, a file or a spectrum's name"
+        )
+    return replace(session, correlation=replace(settings, reference="spectrum", spectrum=text))
+
+
+def outcome(request: Request, session: Session) -> Outcome:
+    from peaksep.export import correlation as export
+
+    with output.progress_line() as progress:
+        result = request.workspace.correlation(session, progress=progress)
+    return Outcome(
+        json=lambda: export.correlation_json(result),
+        tables=lambda: export.correlation_tables(result),
+        bundle=lambda: export.correlation_bundle(result),
+        plots=lambda: _plots(result),
+        warnings=result.warnings,
+        text=[" ".join(export.conclusion(result))],
+    )
+
+
+def _plots(result: Correlation) -> Iterable[Any]:
+    from peaksep_tui.drawing.correlation import printed_figures
+
+    return printed_figures(result)

@@ -1,0 +1,167 @@
+"""The heat map widget: a correlation map with a crosshair and zoom."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from rich.segment import Segment
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from peaksep.correlation.maps import Map
+from peaksep_tui.actions import Action
+from peaksep_tui.drawing.axes import Axis
+from peaksep_tui.drawing.glyphs import ink_style
+from peaksep_tui.drawing.heat import HeatPicture, backwards, draw_map
+from peaksep_tui.drawing.marks import Chart, Figure, Interval, Line
+from peaksep_tui.drawing.viewport import Viewport
+from peaksep_tui.terminal import Look
+
+_CONTRASTS = (1, 5, 25)
+
+
+class HeatMap(Widget):
+    """Shows a `Map`. As with `Plot`, keys only note a change and the next frame draws it.
+
+    The crosshair is laid over cached rows, so moving it computes none of the map. `moved` is called
+    whenever the user changes the crosshair or the zoom.
+    """
+
+    DEFAULT_CSS = "HeatMap { height: 1fr; width: 1fr; }"
+    ALLOW_SELECT = False
+    ACTIONS = (
+        Action("left h", "move(-1, 0)", "Move the crosshair left"),
+        Action("right l", "move(1, 0)", "Move the crosshair right"),
+        Action("up k", "move(0, 1)", "Move the crosshair up"),
+        Action("down j", "move(0, -1)", "Move the crosshair down"),
+        Action("H", "move(-8, 0)", "Move the crosshair left fast"),
+        Action("L", "move(8, 0)", "Move the crosshair right fast"),
+        Action("K", "move(0, 4)", "Move the crosshair up fast"),
+        Action("J", "move(0, -4)", "Move the crosshair down fast"),
+        Action("+ =", "zoom(2)", "Zoom in around the crosshair"),
+        Action("-", "zoom(0.5)", "Zoom out"),
+        Action("0", "reset", "Show the whole map"),
+        Action("c", "contrast", "Raise the contrast, to see weak peaks"),
+    )
+
+    def __init__(self, moved: Callable[[], object]) -> None:
+        super().__init__()
+        self.map: Map | None = None
+        self._moved, self._contrast = moved, 0
+        self._across = self._up = Viewport(Figure([]))
+        self._parked = self._up  # the second axis of the other kind of map
+        self._drawn_for: object = None
+        self._picture = HeatPicture([])
+        self._strips: list[Strip] = []
+
+    @property
+    def crosshair(self) -> tuple[float, float]:
+        return self._across.cursor or 0.0, self._up.cursor or 0.0
+
+    @property
+    def views(self) -> tuple[Interval, Interval]:
+        return self._across.view, self._up.view
+
+    def show(self, shown: Map) -> None:
+        """The crosshair and the zoom stay while the axes do."""
+        if self.map and (self.map.kind == "moving-window") != (shown.kind == "moving-window"):
+            self._up, self._parked = self._parked, self._up
+        self.map = shown
+        across, up = (
+            Figure([Chart([Line(x, x)])], backwards=falls)
+            for x, falls in zip((shown.x1, shown.x2), backwards(shown), strict=True)
+        )
+        self._across, self._up = self._across.showing(across), self._up.showing(up)
+        self.refresh()
+
+    def move_to(self, x1: float, x2: float | None = None) -> None:
+        self._go(self._across.at(x1), self._up if x2 is None else self._up.at(x2))
+
+    def action_move(self, columns: int, rows: int) -> None:
+        if area := self._picture.area:
+            across = self._step(1, self._across, area.across, columns)
+            self._go(across, self._step(2, self._up, area.up, rows))
+            self._moved()
+
+    def action_zoom(self, factor: float) -> None:
+        self._go(self._across.zoom(factor), self._up.zoom(factor))
+        self._moved()
+
+    def action_reset(self) -> None:
+        self._contrast = 0
+        self._go(replace(self._across, zoomed=None), replace(self._up, zoomed=None))
+        self.refresh()
+        self._moved()
+
+    def action_contrast(self) -> None:
+        self._contrast = (self._contrast + 1) % len(_CONTRASTS)
+        self.refresh()
+
+    def _step(self, number: int, port: Viewport, drawn: Axis, cells: int) -> Viewport:
+        """To the point that the next cell shows, so that no narrow peak is missed."""
+        if not cells or self.map is None or port.cursor is None:
+            return port
+        size = port.span / drawn.cells
+        cell = Axis(*port.view, drawn.cells).nearest_cell(port.cursor)
+        low = port.view[0] + (cell + (-cells if drawn.backwards else cells)) * size
+        x = float(port.figure.stops[self.map.summit(number, low, low + size)])
+        return port.stepped(cells, drawn.cells) if x == port.cursor else port.at(x)
+
+    def _go(self, across: Viewport, up: Viewport) -> None:
+        views, before = self.views, self._crosshair_regions()
+        self._across, self._up = across, up
+        if views != self.views or not before:
+            self.refresh()
+        elif (after := self._crosshair_regions()) != before:
+            self.refresh(*before, *after)  # little to send again, which matters on a slow line
+
+    def _place(self) -> tuple[int, int] | None:
+        """The crosshair's column and row."""
+        if (area := self._picture.area) is None:
+            return None
+        x1, x2 = self.crosshair
+        return area.left + area.across.nearest_cell(x1), area.row(area.up.nearest_cell(x2))
+
+    def _crosshair_regions(self) -> list[Region]:
+        if (place := self._place()) is None:
+            return []
+        return [Region(place[0], 0, 1, self.size.height), Region(0, place[1], self.size.width, 1)]
+
+    @property
+    def _look(self) -> Look:
+        return getattr(self.app, "look", Look())
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        wanted = (self.map, self.views, self._contrast, self.size, self._look, self.rich_style)
+        if self.map and wanted != self._drawn_for:
+            self._drawn_for = wanted
+            (width, height), contrast = self.size, _CONTRASTS[self._contrast]
+            self._picture = draw_map(self.map, width, height, self._look, self.views, contrast)
+            rows = (self._picture.segments(row, wanted[-1]) for row in range(height))
+            self._strips = [Strip(segments, width) for segments in rows]
+        return super().render_lines(crop)
+
+    def render_line(self, y: int) -> Strip:
+        if y >= len(self._strips):
+            return Strip.blank(self.size.width, self.rich_style)
+        area, place = self._picture.area, self._place()
+        if area is None or place is None or y not in area.rows:
+            return self._strips[y]
+        (column, row), cells = place, self._picture.rows[y]
+        ink = ink_style("muted", self._look)
+        # The lines pass behind the peaks. In ASCII a dash would read as a negative value.
+        across, up = (".", ":") if self._look.glyphs == "ascii" else ("·", "│")
+        if y != row:
+            strip = self._strips[y]
+            if cells[column][0] != " " or cells[column][1].bgcolor:
+                return strip
+            laid = Strip([Segment(up, self.rich_style + ink)], 1)
+            return Strip.join([strip.crop(0, column), laid, strip.crop(column + 1)])
+        cells = cells.copy()
+        for at in range(area.left, area.left + area.across.cells):
+            if cells[at][0] == " " and not cells[at][1].bgcolor:
+                cells[at] = (across, ink)
+        cells[column] = ("X", ink_style("plain", self._look, selected=True))
+        return Strip(HeatPicture([cells]).segments(0, self.rich_style), len(cells))
