@@ -41,7 +41,7 @@ def series_json(result: SeriesFit) -> Iterator[dict[str, Any]]:
 
 
 def series_warnings(result: SeriesFit) -> tuple[str, ...]:
-    """The series' own warnings, then the spectra's, with those that differ only in numbers as one."""
+    """The series' own warnings, then the spectra's: as one where only numbers differ."""
     groups: dict[str, list[tuple[str, str]]] = {}
     for item in result.fitted:
         for kind, text in {_NUMBER.sub("#", text): text for text in item.warnings}.items():

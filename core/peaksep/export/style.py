@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMATS = ("png", "svg", "pdf")
-# Okabe and Ito's colours, which colour-blind readers tell apart; their yellow is too pale for lines.
+# Okabe and Ito's colours, which colour-blind readers tell apart; their yellow is too pale here.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7F7F7F")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
 

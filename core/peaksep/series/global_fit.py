@@ -13,24 +13,26 @@ from peaksep.peaks.fitting import describe
 from peaksep.peaks.guesses import complete
 from peaksep.peaks.optimum import Optimum
 from peaksep.peaks.problem import Problem, points_to_fit
-from peaksep.peaks.regions import divide
 from peaksep.peaks.results import Separation
-from peaksep.peaks.separation import neighbouring_pairs, separate
+from peaksep.peaks.separation import neighbouring_pairs
 from peaksep.peaks.settings import FitSettings, Peak
 from peaksep.progress import Progress, part
 from peaksep.series.clock import Countdown
-from peaksep.series.independent import Task, choose_model, failure
-from peaksep.series.inputs import spread
+from peaksep.series.independent import failure
 from peaksep.series.joint import shared_mask
 from peaksep.series.joint_errors import JointErrors
+from peaksep.series.joint_model import (
+    choose_jointly,
+    mean_spectrum,
+    region_problems,
+    with_found_peaks,
+)
 from peaksep.series.joint_optimum import JointOptimum, find_joint_optimum
-from peaksep.series.pool import Pool
 from peaksep.series.recipe import Recipe
 from peaksep.series.summary import Failure, Summary, summarize
 from peaksep.spectrum import Spectrum
 
 Results = Iterator[tuple[int, Summary | Failure]]
-_AVERAGED = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,18 @@ def fit_globally(
     spectra = _prepare(items, recipe, failures, part(progress, 0, 0.05))
     if not spectra:
         return recipe, [], iter(failures.items())
-    mean = _mean([*spectra.values()])
-    recipe, warnings = _settle(
-        recipe, mean, [items[at] for at in spectra], part(progress, 0.05, 0.1)
-    )
-    settings = replace(recipe.prefer or recipe.fit, bootstrap=0)
-    peaks = complete(mean, recipe.peaks, settings)
+    warnings = []
+    if recipe.fit.bootstrap or recipe.variants:
+        warnings.append("A global fit makes no bootstrap intervals and compares no variants.")
+        recipe = replace(recipe, fit=replace(recipe.fit, bootstrap=0), variants=())
+    mean, early = mean_spectrum([*spectra.values()]), part(progress, 0.05, 0.1)
+    if recipe.searches:
+        recipe = with_found_peaks(recipe, mean, early)
+        warnings.append("The peaks come from the mean spectrum, where a hidden one stays hidden.")
+    peaks, settings = complete(mean, recipe.peaks, recipe.fit), recipe.fit
+    if len(settings.models) != 1:
+        settings = choose_jointly([*spectra.values()], peaks, settings, shared, early)
+        recipe = replace(recipe, prefer=settings)
     members = _members(spectra, peaks, settings, failures, part(progress, 0.1, 0.1))
     if not members:
         return recipe, warnings, iter(failures.items())
@@ -99,46 +107,6 @@ def _prepare(
     return spectra
 
 
-def _mean(spectra: Sequence[Spectrum]) -> Spectrum:
-    """It has every band of the series, which no single spectrum need have."""
-    sample = [spectra[at] for at in spread(len(spectra), _AVERAGED)]
-    usual = sorted(sample, key=lambda spectrum: spectrum.x[0] + spectrum.x[-1])[len(sample) // 2]
-    y = np.mean([np.interp(usual.x, each.x, each.y) for each in sample], axis=0)
-    return Spectrum(usual.x, y, "the mean spectrum", usual.x_unit, usual.y_unit)
-
-
-def _settle(
-    recipe: Recipe, mean: Spectrum, raw: Sequence[Spectrum | Failure], progress: Progress
-) -> tuple[Recipe, list[str]]:
-    """The recipe with one list of peaks and one model, and what the user should know of that."""
-    warnings = []
-    if recipe.fit.bootstrap or recipe.variants:
-        warnings.append("A global fit makes no bootstrap intervals and compares no variants.")
-        recipe = replace(recipe, fit=replace(recipe.fit, bootstrap=0), variants=())
-    if recipe.searches:
-        fit = separate(
-            mean,
-            recipe.peaks,
-            recipe.fit,
-            derive=recipe.derive,
-            search=True,
-            compare="asked",
-            progress=progress,
-        ).fit
-        if not fit.peaks:
-            raise PeaksepError("the mean spectrum shows no peaks to share: give their centres")
-        warnings.append(
-            "The peaks were found in the mean spectrum, where a hidden one stays hidden."
-        )
-        recipe = replace(recipe, peaks=fit.guesses, fit=fit.settings, search=None)
-    tasks = [Task(item) for item in raw]
-    recipe = choose_model(recipe, tasks, Pool(len(tasks), 1), lambda task: task, progress)
-    if recipe.prefer is None and len(recipe.fit.models) != 1:  # no spectrum can be fitted alone
-        models = recipe.fit.models[:1] or ("gaussian",)
-        recipe = replace(recipe, fit=replace(recipe.fit, models=models))
-    return recipe, warnings
-
-
 def _members(
     spectra: dict[int, Spectrum],
     peaks: Sequence[Peak],
@@ -150,14 +118,12 @@ def _members(
     for place, spectrum in spectra.items():
         progress(0.0, "Preparing the spectra")
         try:
-            regions = divide(spectrum, peaks, settings)
-            problems = tuple(Problem(each.points, each.peaks, settings) for each in regions)
+            problems, indices = region_problems(spectrum, peaks, settings)
             if members and len(problems) != len(members[0].problems):
                 raise PeaksepError("its range has other regions than the first spectrum's")
         except PeaksepError as error:
             failures[place] = failure(spectrum, error)
             continue
-        indices = tuple(index for region in regions for index in region.indices)
         members.append(_Member(place, spectrum, problems, indices))
     return members
 

@@ -41,15 +41,18 @@ class _Descent:
 
 
 def find_joint_optimum(
-    problems: Sequence[Problem], shared: Mask, progress: Progress
+    problems: Sequence[Problem], shared: Mask, progress: Progress, quick: bool = False
 ) -> JointOptimum:
+    """`quick` tries fewer starts and stops sooner: enough to rank models."""
     task = (0.0, "Trying starts for the global fit")
     places = spread(len(problems), _SAMPLE)
     sample, whole = (
         Joint(chosen, shared, lambda: progress(*task))
         for chosen in ([problems[at] for at in places], problems)
     )
-    starts = [_extend(sample, [at], row[None]) for at, row in _starts(sample)]
+    starts = [
+        _extend(sample, [at], row[None]) for at, row in _starts(sample, 2 if quick else _STARTS)
+    ]
     weights = _weights(sample, min(starts, key=lambda start: np.median(_variances(sample, start))))
     tried = [_Descent(*sample.solve(start, weights, _ROUGH, 60)) for start in starts]
     final = []
@@ -57,7 +60,7 @@ def find_joint_optimum(
         task = (0.2 + 0.3 * done, "Global fit")
         start = _extend(whole, places, found.values)
         weights = weights if done else _weights(whole, start)
-        final.append(_Descent(*whole.solve(start, weights, _FINE, 300)))
+        final.append(_Descent(*whole.solve(start, weights, _ROUGH if quick else _FINE, 300)))
     best, *rivals = _contenders(whole, final, _AS_GOOD)
     values = _in_guess_order(whole, best.values)
     solutions = (
@@ -67,12 +70,12 @@ def find_joint_optimum(
     return JointOptimum(tuple(solutions), weights, bool(rivals))
 
 
-def _starts(joint: Joint) -> Iterator[tuple[int, Array]]:
+def _starts(joint: Joint, count: int) -> Iterator[tuple[int, Array]]:
     """The guesses, and the fits of a few spectra alone; each with the spectrum it suits."""
     spans = [problem.points.span for problem in joint.problems]
     usual = int(np.argsort(spans)[len(spans) // 2])
     yield usual, joint.problems[usual].constraints.start
-    for at in spread(len(joint.problems), _STARTS):
+    for at in spread(len(joint.problems), count):
         joint.tick()
         yield at, find_optimum(joint.problems[at]).best.solution.free
 
