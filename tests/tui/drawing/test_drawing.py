@@ -90,7 +90,7 @@ numbers = st.one_of(st.floats(), st.floats(-10, 10), st.sampled_from([0.0, 1.0, 
 )
 def test_any_numbers_draw_at_any_size_and_zoom(points, style, size, zoom, repeats):
     x, y = np.array(points * repeats).reshape(-1, 2).T
-    marks = [Line(x, y, style=style), Line(np.sort(x), y, filled=True), Points(x, y, errors=y)]
+    marks = [Line(x, y, style=style), Line(np.sort(x), y, floor=x), Points(x, y, errors=y)]
     for a, b in points[:2]:
         marks += [Label(a, b, "日本"), Span(a, b), Rule(a, b)]
     figure = Figure([Chart(marks, "[b]日本\x1b"), Chart(marks[:1])], "x")

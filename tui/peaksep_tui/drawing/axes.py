@@ -30,6 +30,10 @@ class Axis:
         share = (value - self.low) / (self.high - self.low)
         return (1 - share if self.backwards else share) * self.cells
 
+    def value(self, position: Value) -> Value:
+        share = position / self.cells
+        return self.low + (1 - share if self.backwards else share) * (self.high - self.low)
+
     def cell(self, value: float) -> int | None:
         """The cell that holds `value`, or None if it is out of view."""
         return self.nearest_cell(value) if self.low <= value <= self.high else None
@@ -49,7 +53,7 @@ class Axis:
 
     def ticks_up(self) -> list[Tick]:
         """Round values for an upright axis: every few rows, and at least two if they fit."""
-        for most in (self.cells / 2.6, self.cells / 1.5, self.cells):
+        for most in (self.cells / 2.3, self.cells / 1.5, self.cells):
             ticks = self._ticks(next(self._steps(max(most, 1.5))))
             if len(ticks) > 1:
                 break

@@ -45,7 +45,8 @@ class Cells:
             line[column + size] = BLANK
 
     def is_blank(self, row: int, column: int) -> bool:
-        return self.rows[row][column][0] == " "
+        """Whether there is nothing here but shading or a reference line."""
+        return self.rows[row][column][0] in (" ", "░", "╌")
 
     def segments(self, row: int, base: Style | None = None) -> list[Segment]:
         segments = []

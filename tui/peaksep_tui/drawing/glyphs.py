@@ -11,34 +11,20 @@ from peaksep_tui.terminal import Glyphs, Look
 
 # Column and row, from the top left, of each bit of a braille character.
 _DOTS = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))
-_COLORS = {
-    (True, True): (
-        "color(215)",
-        "color(114)",
-        "color(176)",
-        "color(80)",
-        "color(210)",
-        "color(147)",
-    ),
-    (True, False): (
-        "color(166)",
-        "color(28)",
-        "color(127)",
-        "color(30)",
-        "color(160)",
-        "color(56)",
-    ),
-    (False, True): ("yellow", "green", "bright_magenta", "bright_red"),
-    (False, False): ("red", "green", "magenta"),
+_COLORS: dict[tuple[bool, bool], tuple[int, ...]] = {
+    (True, True): (166, 70, 169, 37, 136, 104),  # mid-tones, as dark may only mean unknown
+    (True, False): (166, 28, 127, 30, 94, 56),
+    (False, True): (3, 2, 13, 9),
+    (False, False): (1, 2, 5),
 }
-"""By whether there are 256 colours and whether the background is dark."""
+"""The terminal's colour numbers, by whether it has 256 and whether its background is dark."""
 
 
 @cache
 def ink_style(ink: Ink, look: Look, selected: bool = False) -> Style:
     if isinstance(ink, int):
         colors = _COLORS[look.colors >= 256, look.dark]
-        name = colors[ink % len(colors)] if look.colors else "none"
+        name = f"color({colors[ink % len(colors)]})" if look.colors else "none"
     else:
         name = "none" if ink == "plain" else getattr(look, ink)
     return Style.parse(name) + (Style(reverse=True, bold=True) if selected else None)

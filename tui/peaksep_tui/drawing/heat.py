@@ -20,8 +20,7 @@ from peaksep_tui.drawing.cells import Cells
 from peaksep_tui.drawing.glyphs import ink_style
 from peaksep_tui.drawing.marks import Chart, Interval, Line, spread
 from peaksep_tui.drawing.painting import Area, paint, y_axis
-from peaksep_tui.drawing.picture import _level_axis as level_axis
-from peaksep_tui.drawing.picture import _upright_axis as upright_axis
+from peaksep_tui.drawing.picture import level_axis, upright_axis
 from peaksep_tui.terminal import Look
 
 _ABOVE_NOISE = 15  # the scale's least limit, in standard errors: noise must not fill it

@@ -43,10 +43,12 @@ class Line:
     ink: Ink = "plain"
     style: Stroke = "solid"
     """`points` leaves the points unjoined, unless they are too dense to tell apart."""
-    filled: bool = False
-    """Hatch the area between the curve and zero."""
+    floor: Array | None = None
+    """Hatch the area between the curve and these values, one for each x."""
     scales: bool = True
     """False lets the curve run off the chart rather than stretch its axes."""
+    margin: float = 0.0
+    """So may this much x at each end, where a derivative's filter runs out of points."""
 
     @cached_property
     def ascending(self) -> bool:

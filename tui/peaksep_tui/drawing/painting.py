@@ -13,7 +13,7 @@ from peaksep_tui.drawing.canvas import rasterize
 from peaksep_tui.drawing.cells import Cells
 from peaksep_tui.drawing.glyphs import glyph
 from peaksep_tui.drawing.marks import Chart, Ink, Interval, Label, Line, Points, Rule, Span, spread
-from peaksep_tui.drawing.tracing import in_view, trace
+from peaksep_tui.drawing.tracing import hatching, in_view, trace
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,9 @@ def y_axis(chart: Chart, view: Interval, rows: int) -> Axis:
 
 def _heights(mark: Line | Points, low: float, high: float) -> Array:
     if isinstance(mark, Line):
+        if mark.margin and len(mark.x):
+            inner = max(low, mark.x[0] + mark.margin), min(high, mark.x[-1] - mark.margin)
+            low, high = inner if inner[1] - inner[0] > (high - low) / 3 else (low, high)
         x, y = in_view(mark, low, high) if mark.scales else (mark.x[:0], mark.y[:0])
         return y if mark.ascending else y[(x >= low) & (x <= high)]
     seen = (mark.x >= low) & (mark.x <= high)
@@ -72,10 +75,10 @@ def paint(sheet: Cells, chart: Chart, area: Area) -> None:
         elif isinstance(mark, Rule):
             _rule(sheet, mark, area)
     _lines(sheet, [mark for mark in chart.marks if isinstance(mark, Line)], area)
+    taken: set[tuple[int, int]] = set()
     for mark in chart.marks:
         if isinstance(mark, Points):
-            _points(sheet, mark, area)
-    taken: set[tuple[int, int]] = set()
+            taken |= _points(sheet, mark, area)
     labels = [mark for mark in chart.marks if isinstance(mark, Label)]
     for label in sorted(labels, key=lambda label: not label.selected):
         _label(sheet, label, area, taken)
@@ -104,16 +107,25 @@ def _rule(sheet: Cells, rule: Rule, area: Area) -> None:
 
 
 def _lines(sheet: Cells, lines: list[Line], area: Area) -> None:
-    if sheet.look.glyphs != "braille":  # hatching this coarse would bury the curves
-        lines = [replace(line, filled=False) if line.filled else line for line in lines]
-    traces = [trace(line, area.across, area.up) for line in lines]
-    for row, column, char, number in rasterize(traces, area.across.cells, area.up.cells):
-        line = lines[number]
-        shown = glyph(char, line.style, sheet.look.glyphs)
-        sheet.rows[area.top + row][area.left + column] = (shown, line.ink, False)
+    """A cell has one colour, so solid lines take whole cells from the rest, and stay thin."""
+    look, axes = sheet.look, (area.across, area.up)
+    if not look.colors and len(lines) > 1:  # dense points would pass for one of the lines
+        lines = [
+            replace(line, style="dotted") if line.style == "points" else line for line in lines
+        ]
+    # Hatching would bury the curves in anything coarser than braille.
+    behind = [(line, hatching(line, *axes)) for line in lines if look.glyphs == "braille"]
+    behind += [(line, trace(line, *axes)) for line in lines if line.style != "solid"]
+    for layer in behind, [(line, trace(line, *axes)) for line in lines if line.style == "solid"]:
+        traces = [path for _, path in layer]
+        for row, column, char, number in rasterize(traces, area.across.cells, area.up.cells):
+            line = layer[number][0]
+            shown = glyph(char, line.style, look.glyphs)
+            sheet.rows[area.top + row][area.left + column] = (shown, line.ink, False)
 
 
-def _points(sheet: Cells, points: Points, area: Area) -> None:
+def _points(sheet: Cells, points: Points, area: Area) -> set[tuple[int, int]]:
+    """Returns the places of the symbols, as cells up and across."""
     across, up = area.across, area.up
     seen = (points.x >= across.low) & (points.x <= across.high) & np.isfinite(points.y)
     y, columns = points.y[seen], _cells(across, points.x[seen])
@@ -125,10 +137,10 @@ def _points(sheet: Cells, points: Points, area: Area) -> None:
         for column, low, high in set(map(tuple, bars[inside].tolist())):
             _bar(sheet, area, column, low, high, points.ink)
     inside = (y >= up.low) & (y <= up.high)
-    for column, cell in set(
-        zip(columns[inside].tolist(), _cells(up, y[inside]).tolist(), strict=True)
-    ):
+    places = set(zip(_cells(up, y[inside]).tolist(), columns[inside].tolist(), strict=True))
+    for cell, column in places:
         sheet.write(area.row(cell), area.left + column, points.symbol[:1], points.ink)
+    return places
 
 
 def _cells(axis: Axis, values: Array) -> np.ndarray:
@@ -148,10 +160,17 @@ def _label(sheet: Cells, label: Label, area: Area, taken: set[tuple[int, int]]) 
         return
     start = min(max(column - size // 2, 0), area.across.cells - size)
     wanted = 0 if label.y is None else area.up.nearest_cell(label.y) + label.above
-    for cell in (wanted, wanted + 1, wanted - 1, wanted + 2, wanted - 2):
-        places = {(cell, start + offset) for offset in range(size)}
-        if 0 <= cell < area.up.cells and not places & taken:
-            # The margin keeps 1 and 2 from reading as 12.
-            taken |= places | {(cell, start - 1), (cell, start + size)}
-            sheet.write(area.row(cell), area.left + start, text, label.ink, label.selected)
-            return
+    columns = range(start, start + size)
+
+    def covers(cell: int) -> bool:
+        return not all(sheet.is_blank(area.row(cell), area.left + at) for at in columns)
+
+    near = (wanted + shift for shift in (0, 1, -2, -1, 2))
+    free = [
+        c for c in near if 0 <= c < area.up.cells and not any((c, at) in taken for at in columns)
+    ]
+    if free:
+        cell = min(free[:3], key=covers) if label.above and label.y is not None else free[0]
+        # The margin keeps 1 and 2 from reading as 12.
+        taken |= {(cell, at) for at in range(start - 1, start + size + 1)}
+        sheet.write(area.row(cell), area.left + start, text, label.ink, label.selected)

@@ -31,9 +31,17 @@ class Picture:
 
 
 def draw(
-    figure: Figure, width: int, height: int, look: Look, view: Interval | None = None
+    figure: Figure,
+    width: int,
+    height: int,
+    look: Look,
+    view: Interval | None = None,
+    readout: bool = False,
 ) -> Picture:
-    """`figure` in `width` by `height` characters; `view` is the stretch of x to show."""
+    """`figure` in `width` by `height` characters; `view` is the stretch of x to show.
+
+    With `readout`, the legends leave room for the value at a cursor.
+    """
     sheet = Cells(width, height, look)
     view = view or figure.extent
     charts = figure.charts[: max((height - 2) // _LEAST_ROWS, 0)]
@@ -45,10 +53,10 @@ def draw(
     across = Axis(*view, width - left, figure.backwards)
     areas = [Area(sum(heights[:i]) + 1, left, across, up) for i, up in enumerate(ups)]
     for chart, area in zip(charts, areas, strict=True):
-        _title(sheet, chart, area, first=area is areas[0])
-        _upright_axis(sheet, area)
+        _title(sheet, chart, area, area is areas[0], width - READOUT_WIDTH * readout)
+        upright_axis(sheet, area)
         paint(sheet, chart, area)
-    _level_axis(sheet, areas[-1], figure.x_label)
+    level_axis(sheet, areas[-1], figure.x_label)
     return Picture(sheet, areas)
 
 
@@ -59,8 +67,8 @@ def _share(weights: list[float], rows: int) -> list[int]:
     return heights
 
 
-def _title(sheet: Cells, chart: Chart, area: Area, first: bool) -> None:
-    row, end = area.top - 1, sheet.width - READOUT_WIDTH
+def _title(sheet: Cells, chart: Chart, area: Area, first: bool, end: int) -> None:
+    row = area.top - 1
     sheet.write(row, area.left - 1, ("┌" if first else "├") + "─" * area.across.cells, "muted")
     column = area.left
     if chart.title:
@@ -85,14 +93,14 @@ def _legend(chart: Chart, look: Look) -> list[tuple[str, Ink, str]]:
     return list(entries.values())
 
 
-def _upright_axis(sheet: Cells, area: Area) -> None:
+def upright_axis(sheet: Cells, area: Area) -> None:
     for row in area.rows:
         sheet.write(row, area.left - 1, "│", "muted")
     for cell, label in area.up.ticks_up():
         sheet.write(area.row(cell), 0, f"{label:>{area.left - 1}}┤", "muted")
 
 
-def _level_axis(sheet: Cells, area: Area, x_label: str) -> None:
+def level_axis(sheet: Cells, area: Area, x_label: str) -> None:
     row = area.rows.stop
     sheet.write(row, area.left - 1, "└" + "─" * area.across.cells, "muted")
     name = sheet.look.spell(x_label)

@@ -49,9 +49,6 @@ def trace(line: Line, across: Axis, up: Axis) -> Trace:
     if line.style == "points" and not dense:
         return _loose(x, y, width, height)
     path = _clip(*_simplify(x, y), width, height)
-    if line.filled:
-        floor = float(np.clip(up.position(0.0) * DOTS_UP, 0.5, height - 0.5))
-        return _merge(_hatching(x, y, floor, width, height), path)
     return _dotted(path) if line.style == "dotted" else path
 
 
@@ -135,14 +132,18 @@ def _dotted(path: Trace) -> Trace:
     return Trace(x, y, np.zeros(len(at), bool))
 
 
-def _hatching(x: Array, y: Array, floor: float, width: int, height: int) -> Trace:
-    """An upright stroke in each cell from `floor` to the curve."""
-    at = np.arange(0.5, width, DOTS_ACROSS)
-    order = np.argsort(x)
-    top = np.interp(at, x[order], y[order], np.nan, np.nan) if len(x) else at * np.nan
-    tall = np.abs(top - floor) >= 1
-    ends = np.column_stack([np.full(tall.sum(), floor), top[tall]]).ravel()
-    return Trace(np.repeat(at[tall], 2), _inside(ends, height), np.tile([False, True], tall.sum()))
+def hatching(line: Line, across: Axis, up: Axis) -> Trace:
+    """An upright stroke in each cell from the line's floor, if it has one, to the line."""
+    x, y, floor = line.x, line.y, line.floor
+    if floor is None or not line.ascending or not len(x):
+        return _loose(x[:0], y[:0], 1, 1)
+    at = np.arange(0.5, across.cells * DOTS_ACROSS, DOTS_ACROSS)
+    values = across.value(at / DOTS_ACROSS)
+    with np.errstate(all="ignore"):
+        ends = np.column_stack([np.interp(values, x, v, np.nan, np.nan) for v in (floor, y)])
+        ends = _inside(up.position(ends) * DOTS_UP, up.cells * DOTS_UP)
+    tall = np.abs(ends[:, 1] - ends[:, 0]) >= 1
+    return Trace(np.repeat(at[tall], 2), ends[tall].ravel(), np.tile([False, True], tall.sum()))
 
 
 def _merge(a: Trace, b: Trace) -> Trace:

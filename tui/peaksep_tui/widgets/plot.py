@@ -74,6 +74,11 @@ class Plot(Widget):
         """The stretch of x on screen, low then high."""
         return self._port.view
 
+    @property
+    def _canvas_width(self) -> int:
+        drawn = self._picture and self._picture.areas
+        return drawn[0].across.cells if drawn else 73  # as at 80 columns, until the first frame
+
     def show(self, figure: Figure | None) -> None:
         """Draw `figure`, or nothing."""
         self._port = self._port.showing(figure or Figure([]))
@@ -81,14 +86,20 @@ class Plot(Widget):
 
     def move(self, columns: int) -> None:
         """Move the cursor right, or left if negative. A zoomed view follows it."""
-        width = self._picture.areas[0].across.cells if self._picture and self._picture.areas else 70
-        self._go(self._port.stepped(columns, width))
+        self._go(self._port.stepped(columns, self._canvas_width))
         if self.cursor is not None:
             self.post_message(self.Moved(self, self.cursor))
 
     def move_to(self, x: float) -> None:
         """Put the cursor on the point nearest to `x`. It sends no `Moved`."""
         self._go(self._port.at(x))
+
+    def is_at(self, x: float, columns: float = 0.75) -> bool:
+        """Whether the cursor is within `columns` of `x`, or as near to it as it can stand."""
+        if self.cursor is None:
+            return False
+        near = abs(x - self.cursor) <= columns * self._port.span / self._canvas_width
+        return near or self._port.at(x).cursor == self.cursor
 
     def zoom(self, factor: float) -> None:
         """Come `factor` times closer around the cursor; below 1, move away."""
@@ -134,7 +145,7 @@ class Plot(Widget):
         if wanted != self._drawn_for:
             self._drawn_for = wanted
             width, height = self.size
-            self._picture = draw(self.figure, width, height, look, self.view)
+            self._picture = draw(self.figure, width, height, look, self.view, self._has_cursor)
             sheet = self._picture.sheet
             self._strips = [Strip(sheet.segments(row, wanted[-1]), width) for row in range(height)]
         return super().render_lines(crop)
@@ -147,7 +158,10 @@ class Plot(Widget):
         if overlay is None:
             return self._strips[y]
         start, text, selected = overlay
-        strip, style = self._strips[y], ink_style("accent", self._picture.sheet.look, selected)
+        strip, style = (
+            self._strips[y],
+            ink_style("muted" if len(text) == 1 else "accent", self._picture.sheet.look, selected),
+        )
         start = max(min(start, strip.cell_length - len(text)), 0)
         laid = Strip([Segment(text, self.rich_style + style)], len(text))
         return Strip.join([strip.crop(0, start), laid, strip.crop(start + len(text))])
@@ -161,6 +175,6 @@ class Plot(Widget):
         for chart, area in zip(self.figure.charts, picture.areas, strict=False):
             if row == area.top - 1 and (value := chart.value_at(x)) is not None:
                 return self.size.width, f" {plain(value)}", False
-            if row in area.rows and picture.sheet.rows[row][column][0] in " ░╌":
+            if row in area.rows and picture.sheet.is_blank(row, column):
                 return column, "|" if picture.sheet.look.glyphs == "ascii" else "│", False
         return None

@@ -1,0 +1,129 @@
+"""Pane 4: the fit, its results and its warnings."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from textual.app import ComposeResult
+
+from peaksep.errors import PeaksepError
+from peaksep.export.separation import intervals_table, peaks_table
+from peaksep.export.table import Table
+from peaksep_tui.actions import Action
+from peaksep_tui.dialogs.page import Page, Section
+from peaksep_tui.dialogs.prompt import Prompt, number
+from peaksep_tui.drawing.charts import fit_figure
+from peaksep_tui.panes import fit_results
+from peaksep_tui.panes.fit_settings import SETTINGS_ACTIONS, SETTINGS_TERMS, FitSettingsPane
+from peaksep_tui.panes.fitted import Fitted
+from peaksep_tui.panes.wording import counted
+from peaksep_tui.widgets.plot import Plot
+from peaksep_tui.widgets.remarks import Remarks
+from peaksep_tui.widgets.table import TableView
+
+RESAMPLES = 200
+
+
+class FitPane(FitSettingsPane):
+    DEFAULT_CSS = """
+    FitPane TableView { max-height: 7; }
+    .-tall FitPane TableView { max-height: 13; }
+    """
+    ABOUT = (
+        "The data, the fitted sum and its numbered peaks, the residual, and the results with one "
+        "standard error each. The fit is renewed whenever a setting changes; Esc stops it."
+    )
+    ACTIONS = (
+        Action("enter", "details", "Show all results for the selected peak", "details"),
+        Action("w", "warnings", "Read all warnings in full"),
+        *SETTINGS_ACTIONS,
+        Action("b", "bootstrap", "Compute bootstrap intervals"),
+        Action("i", "intervals", "Show the bootstrap intervals, or the standard errors"),
+        Action("G", "keep", "Make the fitted values the guesses"),
+        Action("z", "enlarge", "Give the whole pane to the plot, to the table, or to both"),
+    )
+    TERMS = (
+        ("residual", "The data minus the fit: it should look like noise."),
+        ("±", "One standard error; about twice that gives a 95% interval."),
+        ("area %", "The peak's share of the area of all peaks."),
+        ("seen in", "The peak's evidence, from a visible maximum down to the fit alone."),
+        (
+            "next peak",
+            "Whether it and the peak in the next row are resolved, a shoulder or hidden.",
+        ),
+        ("bootstrap", "Refits on resampled noise, whose spread gives 95% intervals."),
+        *SETTINGS_TERMS,
+    )
+    WIDGETS = (Plot, TableView)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table, self.remarks = TableView(), Remarks()
+        self.fitted = Fitted(self)
+        self._intervals = self._picked = False
+        self._enlarged = 0
+
+    def compose(self) -> ComposeResult:
+        yield from (self.plot, self.table, self.remarks)
+
+    def show(self) -> None:
+        result = self.fitted.update()
+        fit, tall = result.fit, self.app.size.height >= 36
+        self.table.show(*fit_results.table(result, self.look, self._shows_intervals))
+        self.table.display = bool(fit.peaks) and self._enlarged != 1
+        self.plot.display = self._enlarged != 2 or not fit.peaks
+        self.table.styles.max_height = None if self.plot.display else self.app.size.height - 5
+        selected = fit.peaks[self.table.row].index if fit.peaks and self._picked else None
+        whole = self.workspace.prepared.peek(self.session) if self.fitted.current else None
+        self.draw(fit_figure(fit, whole, selected))
+        warnings = [f"! {warning}" for warning in result.warnings]
+        rows = 1 if self._enlarged == 1 else 6 if tall else 2
+        more = f"w shows {'it all' if len(warnings) == 1 else f'all {len(warnings)} warnings'}"
+        self.remarks.show(warnings, self.look, rows, self.look.warning, more)
+
+    @property
+    def _shows_intervals(self) -> bool:
+        return self._intervals and any(peak.intervals for peak in self.fitted.shown.fit.peaks)
+
+    def on_table_view_moved(self) -> None:
+        self._picked = True
+        self.redraw()
+
+    def current_table(self) -> Table:
+        fit = self.fitted.fresh.fit
+        return intervals_table(fit) if self._shows_intervals else peaks_table(fit)
+
+    def action_details(self) -> None:
+        sections = fit_results.details(self.fitted.shown, self.table.row)
+        self.ask(Page("Results" if self.fitted.current else "Results, out of date", sections))
+
+    def action_warnings(self) -> None:
+        warnings = self.fitted.shown.warnings
+        if warnings:
+            self.ask(Page(counted(len(warnings), "warning"), [Section(text=w) for w in warnings]))
+        else:
+            self.say("There are no warnings.")
+
+    def action_bootstrap(self) -> None:
+        def accept(text: str) -> None:
+            self.set_fit("bootstrap", bootstrap=round(number(text)) if text else 0)
+            self._intervals = True
+
+        self.shell.require_data()
+        hint = "How many resamples? Every later fit repeats them, until you set 0 here."
+        self.ask(Prompt("Bootstrap", accept, str(self.session.fit.bootstrap or RESAMPLES), hint))
+
+    def action_intervals(self) -> None:
+        if not any(peak.intervals for peak in self.fitted.shown.fit.peaks):
+            raise PeaksepError("There are no intervals yet. Press b to compute them.")
+        self._intervals = not self._intervals
+        self.redraw()
+
+    def action_keep(self) -> None:
+        guesses = self.fitted.fresh.fit.guesses
+        self.change(replace(self.session, peaks=guesses), "taking the fitted values")
+        self.say("The fitted values are now the guesses in pane 3.")
+
+    def action_enlarge(self) -> None:
+        self._enlarged = (self._enlarged + 1) % 3
+        self.redraw()

@@ -1,0 +1,95 @@
+"""A fit's numbers as the Fit pane shows them."""
+
+from __future__ import annotations
+
+from rich.text import Text
+
+from peaksep.peaks.results import FittedPeak, Separation
+from peaksep.peaks.shapes import SHAPES
+from peaksep.rounding import plain, with_error
+from peaksep_tui.dialogs.page import Section
+from peaksep_tui.drawing.axes import to_resolution
+from peaksep_tui.drawing.glyphs import ink_style
+from peaksep_tui.panes.wording import EVIDENCE, verdict_text
+from peaksep_tui.terminal import Look
+from peaksep_tui.widgets.table import Column, Row
+
+MEASURES = {
+    "center": "center",
+    "height": "height",
+    "fwhm": "fwhm",
+    "area": "area",
+    "share": "area %",
+}
+_OPTIONAL = {"height": 2, "share": 1}
+
+
+def table(result: Separation, look: Look, intervals: bool) -> tuple[list[Column], list[Row]]:
+    fit = result.fit
+    extras = [extra.name for extra in SHAPES[fit.model].extras]
+    labelled = any(peak.label for peak in fit.peaks)
+    columns = [
+        Column("#"),
+        *(
+            Column(f"{title} 95%" if intervals else title, True, _OPTIONAL.get(name, 0))
+            for name, title in MEASURES.items()
+        ),
+        *(Column(name, optional=6) for name in extras),
+        Column("seen in", False, 4 * intervals),
+        Column("next peak", False, 5 if intervals else 3),
+        *[Column("label", False, 4)] * labelled,
+    ]
+    rows: list[Row] = []
+    for at, peak in enumerate(fit.peaks):
+        row = [
+            Text(str(peak.index + 1), ink_style(peak.index, look)),
+            *(_interval(peak, name) if intervals else _measure(peak, name) for name in MEASURES),
+            *(with_error(peak.shape[name], peak.shape_err.get(name)) for name in extras),
+            EVIDENCE[peak.evidence].short,
+            verdict_text(result.pairs[at].verdict, look) if at < len(result.pairs) else "",
+            *[peak.label] * labelled,
+        ]
+        rows.append(row)
+    return columns, rows
+
+
+def _measure(peak: FittedPeak, name: str) -> str:
+    return with_error(getattr(peak, name), getattr(peak, f"{name}_err"))
+
+
+def _interval(peak: FittedPeak, name: str) -> str:
+    low, high = peak.intervals.get(name, (0.0, 0.0))
+    if not high - low > 1e-12 * max(abs(low), abs(high)):
+        return plain(getattr(peak, name), 5)
+    return "{}..{}".format(*(to_resolution(end, (high - low) / 2) for end in (low, high)))
+
+
+def details(result: Separation, at: int) -> list[Section]:
+    """All that is known of `result.fit.peaks[at]`, then of the fit as a whole."""
+    fit, chosen = result.fit, result.chosen
+    found = fit.background_parameters.items()
+    background = ", ".join(f"{name} {with_error(*value)}" for name, value in found)
+    whole = [
+        ("model", SHAPES[fit.model].title + ", one shape for all" * fit.settings.same_shape),
+        ("background", f"{fit.settings.background}: {background}" if background else "none"),
+        ("points", f"{len(fit.spectrum)}, worth {fit.n_effective:.0f} independent ones"),
+        ("parameters", str(fit.n_parameters)),
+        ("RSS, DIS", f"{plain(fit.rss)}, {plain(chosen.dis)}"),
+    ]
+    state = "The fit converged" if fit.converged else "The fit did NOT converge"
+    return [*([_peak(result, at)] if fit.peaks else []), Section(state, entries=whole)]
+
+
+def _peak(result: Separation, at: int) -> Section:
+    peak = result.fit.peaks[at]
+    entries = []
+    for name, title in MEASURES.items():
+        interval = f"   95%: {_interval(peak, name)}" if name in peak.intervals else ""
+        entries.append((title, _measure(peak, name) + interval))
+    entries += [(name, with_error(v, peak.shape_err.get(name))) for name, v in peak.shape.items()]
+    widths = {name: plain(v) for name, v in (("s", peak.s), ("s'", peak.s_prime)) if v is not None}
+    entries += [(", ".join(widths), ", ".join(widths.values()))] * bool(widths)
+    if at < len(result.pairs):
+        entries.append(("next peak", result.pairs[at].sentence))
+    name = f"Peak {peak.index + 1} {peak.label}".strip()
+    return Section(f"{name}, {EVIDENCE[peak.evidence].seen}", entries=entries)
