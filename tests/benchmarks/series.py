@@ -20,7 +20,7 @@ X = np.linspace(1000, 2000, 1000)
 CENTERS = np.array([1150.0, 1280, 1400, 1520, 1680, 1830])
 WIDTHS = np.array([70.0, 90, 80, 110, 75, 60])
 HEIGHTS = np.array([0.5, 0.9, 0.6, 1.0, 0.7, 0.4])
-GUESSES = np.column_stack([CENTERS + [8, -10, 6, -12, 9, -5], 0.8 * HEIGHTS, 1.2 * WIDTHS])
+GUESSES = np.column_stack([np.add(CENTERS, [8, -10, 6, -12, 9, -5]), 0.8 * HEIGHTS, 1.2 * WIDTHS])
 PEAKSEP = [sys.executable, "-c", "from peaksep_tui.cli import main; main()"]
 
 
@@ -116,7 +116,7 @@ def scaling(scratch):
         data, base = count * X.nbytes / 1e6, base or memory
         print(
             f"  {count:6} spectra: {seconds:5.1f} s, {1e3 * seconds / count:.1f} ms each; "
-            f"{memory:.0f} MB, {memory - base:.0f} MB above the first, for {data:.0f} MB of y values"
+            f"{memory:.0f} MB, {memory - base:.0f} MB more, for {data:.0f} MB of y values"
         )
 
 

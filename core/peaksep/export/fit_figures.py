@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-_FEW_POINTS = 400  # drawn as dots; more would run together
+_FEW_POINTS = 600  # drawn as dots; more would run together
 _MAX_MAPS = 12
 _MAX_LABELLED = 8
 
@@ -61,13 +61,13 @@ def draw_curves(axes: Axes, curves: Curves) -> None:
     axes.plot(x, base + parts.sum(axis=0), color="black", lw=0.9, label="fit", zorder=3)
     if base.any():
         axes.plot(x, base, color="0.3", lw=0.7, ls="--", label="background")
-    for peak, part in zip(curves.peaks, parts, strict=True):
+    for peak, part, spot in zip(curves.peaks, parts, _spots(curves, x, base, parts), strict=True):
         seen, ink = np.abs(part) > 1e-3 * abs(peak.height), color(peak.index)
         axes.fill_between(x[seen], base[seen], (base + part)[seen], color=ink, alpha=0.16, lw=0)
         axes.plot(x[seen], (base + part)[seen], color=ink, lw=0.9)
         axes.annotate(
             str(peak.index + 1),
-            (peak.center, peak.height + float(np.interp(peak.center, x, base))),
+            spot,
             xytext=(0, 7 if peak.height >= 0 else -7),
             textcoords="offset points",
             ha="center",
@@ -79,6 +79,22 @@ def draw_curves(axes: Axes, curves: Curves) -> None:
             zorder=4,
         )
     axes.margins(y=0.07)
+
+
+def _spots(curves: Curves, x: Array, base: Array, parts: Array) -> list[tuple[float, float]]:
+    """Where each peak's number goes: on its top, or down a flank if a narrower peak has that."""
+    room = np.array([0.025 * np.ptp(x), 0.06 * np.ptp(curves.spectrum.y)])
+    spots: dict[int, tuple[float, float]] = {}
+    for index in sorted(range(len(parts)), key=lambda index: curves.peaks[index].fwhm):
+        peak = curves.peaks[index]
+        tried = np.clip(
+            peak.center + peak.fwhm * np.array([0, -0.25, 0.25, -0.5, 0.5]), x[0], x[-1]
+        )
+        options = list(zip(tried, np.interp(tried, x, base + parts[index]), strict=True))
+        taken = np.reshape(list(spots.values()), (-1, 2))
+        clear = (spot for spot in options if (np.abs(taken - spot) > room).any(axis=1).all())
+        spots[index] = next(clear, options[0])
+    return [spots[index] for index in range(len(parts))]
 
 
 def _tops(curves: Curves) -> Array:
@@ -104,8 +120,8 @@ def limits_figure(
     rows = math.ceil(len(shown) / columns)
     which = "each neighbouring pair" if len(pairs) <= _MAX_MAPS else "the closest pairs"
     caption = (
-        f"Limit maps of {which}, for its width ratio φ. Above the shoulder limit the sum has a "
-        "valley; below the detection limit it looks like one peak."
+        f"Limit maps of {which}, for its width ratio φ. Beyond the shoulder limit the sum has a "
+        "valley; short of the detection limit it looks like one peak."
     )
     size = (3.4, 3.3) if len(shown) == 1 else (6.5, 0.7 + 1.9 * rows)
     return Figure("limits", caption, partial(_draw_maps, shown, model, rows, columns), size)
@@ -123,14 +139,14 @@ def _draw_maps(
     for place, (pair, shape) in enumerate(shown, 1):
         axes = canvas.add_subplot(rows, columns, place)
         ratio, shoulder, detection = limit_curves(model, pair.width_ratio, shape)
-        axes.plot(ratio, shoulder, color=color(0), label="shoulder limit")
-        axes.plot(ratio, detection, color=color(5), ls="--", label="detection limit")
-        axes.plot(pair.height_ratio, pair.delta, "o", color="black", ms=5, clip_on=False)
-        axes.set(xlim=(0, 1), ylim=(0, max(4.0, 1.15 * pair.delta)))
+        axes.plot(shoulder, ratio, color=color(0), label="shoulder limit")
+        axes.plot(detection, ratio, color=color(5), ls="--", label="detection limit")
+        axes.plot(pair.delta, abs(pair.height_ratio), "o", color="black", ms=5, clip_on=False)
+        axes.set(ylim=(0, 1), xlim=(0, max(4.0, 1.15 * pair.delta)))
         first, second = pair.centers
         title = f"{first:.5g} / {second:.5g}\n{pair.verdict}, φ = {pair.width_ratio:.2f}"
         axes.set_title(title, size=8)
     handles = canvas.axes[0].get_legend_handles_labels()
     canvas.legend(*handles, loc="outside upper center", ncols=2)
-    canvas.supxlabel("Height ratio R", size=9)
-    canvas.supylabel("Separation δ", size=9)
+    canvas.supylabel("Height ratio R", size=9)
+    canvas.supxlabel("Separation δ", size=9)

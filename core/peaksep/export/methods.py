@@ -10,6 +10,7 @@ from peaksep.peaks.shapes import SHAPES
 from peaksep.version import __version__
 
 _WORDS = {"center": "centre", "fwhm": "FWHM"}
+_SHAPES = {"product": "Gauss-Lorentz product", "product2": "two-width Gauss-Lorentz product"}
 
 
 def listed(words: Iterable[str]) -> str:
@@ -28,7 +29,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def shape_name(model: Model) -> str:
-    return SHAPES[model].title.partition(" (")[0]
+    return _SHAPES.get(model) or SHAPES[model].title.partition(" (")[0]
 
 
 def fitted_with(count: str, models: Iterable[Model], settings: FitSettings) -> str:

@@ -6,6 +6,7 @@ import base64
 import html
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from peaksep.export.bundle import Bundle
@@ -83,8 +84,12 @@ def _page(
 
 
 def _table(table: Table) -> str:
+    filled = (c for c in table.columns if not c.is_text or any(v != "" for v in c.values))
+    table = replace(table, columns=tuple(filled))
     kinds = ["text" if column.is_text else "" for column in table.columns]
-    head = _row("th", [typeset(header) for header in table.shown_headers()], kinds)
+    head = _row(
+        "th", [typeset(header).replace("_", " ") for header in table.shown_headers()], kinds
+    )
     rows = [_row("td", row, kinds) for row in itertools.islice(table.shown_rows(), _MAX_ROWS)]
     body = "\n".join(rows)
     grid = f'<div class="scroll"><table><thead>{head}</thead><tbody>\n{body}</tbody></table></div>'

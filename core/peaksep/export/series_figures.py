@@ -85,7 +85,7 @@ def _draw_trend(axes: Axes, result: SeriesFit, trend: Trend, index: int, label: 
         axes.plot(x, y, marker=marker, color=ink, lw=0.6, ms=3, label=label)
     axes.plot(x[poor], y[poor], marker, color=ink, mfc="white", ms=4, mew=0.8, zorder=3)
     # One wild error must not flatten the trends: the axis makes room for the usual ones only.
-    room = np.minimum(error, 2 * np.median(error))
+    room = np.minimum(error, 4 * np.median(error))
     axes.update_datalim(np.column_stack([np.tile(x, 2), np.append(y - room, y + room)]))
     limits = axes.dataLim.frozen()
     if len(x) > _CROWDED:
@@ -124,6 +124,7 @@ def _draw_fits(shown: Sequence[Curves], canvas: Canvas) -> None:
         draw_curves(axes, curves)
         label_x(axes, curves.spectrum)
         axes.set_xlabel("")
+        axes.locator_params(nbins=5)
         axes.set_title(shorten(curves.spectrum.name, 40), size=8)
     canvas.supxlabel(x_label(shown[0].spectrum), size=9)
     canvas.supylabel(y_label(shown[0].spectrum), size=9)

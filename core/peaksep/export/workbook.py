@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from peaksep.export.bundle import Bundle
@@ -13,14 +13,14 @@ from peaksep.progress import Progress, silent
 from peaksep.version import __version__
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT, _MAX_NAME = 1_048_575, 16_384, 32_767, 31  # Excel's own
-_MAX_BULK_CELLS = 500_000  # more takes minutes to write and to open; the CSV file has it all
+_MAX_CELLS = 250_000  # of bulk tables together: more is slow to write, and the CSV files have it
 
 
 def workbook(bundle: Bundle, checksums: Mapping[str, str], progress: Progress = silent) -> bytes:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    tables = [table for table in bundle.tables if _fits(table)]
+    tables = _with_room(bundle.tables)
     try:
         for done, table in enumerate(tables):
             sheet = book.create_sheet(re.sub(r"[\[\]:*?/\\]", "_", table.name)[:_MAX_NAME])
@@ -31,7 +31,7 @@ def workbook(bundle: Bundle, checksums: Mapping[str, str], progress: Progress = 
                 sheet.append(_cells(sheet, row))
         about = book.create_sheet("about")
         about.column_dimensions["A"].width, about.column_dimensions["B"].width = 12, 100
-        for row in _about(bundle, checksums):
+        for row in _about(bundle, tables, checksums):
             about.append(_cells(about, row))
     finally:  # saving is also what removes openpyxl's temporary files
         content = io.BytesIO()
@@ -39,10 +39,16 @@ def workbook(bundle: Bundle, checksums: Mapping[str, str], progress: Progress = 
     return content.getvalue()
 
 
-def _fits(table: Table) -> bool:
-    width = len(table.headers())
-    too_bulky = table.bulk and width * len(table) > _MAX_BULK_CELLS
-    return len(table) <= _MAX_ROWS and width <= _MAX_COLUMNS and not too_bulky
+def _with_room(tables: Sequence[Table]) -> list[Table]:
+    """The tables that get a sheet. Of the bulk ones, the smallest have the first claim."""
+    cells = {table: len(table.headers()) * len(table) for table in tables}
+    room, kept = _MAX_CELLS, set()
+    for table in sorted(tables, key=cells.__getitem__):
+        fits = len(table) <= _MAX_ROWS and len(table.headers()) <= _MAX_COLUMNS
+        room -= cells[table] * (fits and table.bulk)
+        if fits and (room >= 0 or not table.bulk):
+            kept.add(table)
+    return [table for table in tables if table in kept]
 
 
 def _add_headers(sheet: Any, headers: list[str]) -> None:
@@ -73,13 +79,15 @@ def _text(sheet: Any, value: str) -> Any:
     return cell
 
 
-def _about(bundle: Bundle, checksums: Mapping[str, str]) -> Iterator[tuple[Cell, ...]]:
+def _about(
+    bundle: Bundle, sheets: Sequence[Table], checksums: Mapping[str, str]
+) -> Iterator[tuple[Cell, ...]]:
     yield "peaksep", __version__
     words = {"title": bundle.title, "methods": bundle.methods, "notes": bundle.notes}
     yield from ((key, text) for key, text in words.items() if text)
     yield from (("warning", warning) for warning in bundle.warnings)
     for table in bundle.tables:
-        if not _fits(table):
+        if table not in sheets:
             yield table.name, f"Too large for a sheet: see {table.name}.csv."
         elif table.note:
             yield table.name, table.note

@@ -103,6 +103,8 @@ def _variances(joint: Joint, values: Array) -> Array:
 
 def _weights(joint: Joint, values: Array) -> Array:
     """Plain least squares, but one spoiled spectrum must not drag the shared values with it."""
+    if joint.problems[0].settings.noise == "white":  # the textbook fit was asked for
+        return np.ones(len(values))
     spans = np.array([problem.points.span for problem in joint.problems])
     variances = _variances(joint, values)
     usual = max(float(np.median(variances)), (1e-6 * float(np.median(spans))) ** 2)

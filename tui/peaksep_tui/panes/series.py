@@ -25,6 +25,7 @@ from peaksep_tui.dialogs.base import printable
 from peaksep_tui.dialogs.choice import Choice, Option
 from peaksep_tui.dialogs.page import Page, Section
 from peaksep_tui.dialogs.prompt import Prompt, numbers
+from peaksep_tui.drawing import series_charts as charts
 from peaksep_tui.panes import series_views as views
 from peaksep_tui.panes.base import Pane
 from peaksep_tui.widgets.plot import Plot
@@ -114,7 +115,7 @@ class SeriesPane(Pane):
 
     def _draw(self, result: SeriesFit, row: int) -> None:
         parameter = self._plotted(result)
-        trends = views.chosen_trends(result, parameter, self._number)
+        trends = charts.chosen_trends(result, parameter, self._number)
         fit_in_view = self._shows_fit and not isinstance(result.results[row], Failure)
         self._wanted = result, row
         curves = self.result(self._curves, "Drawing").value if fit_in_view else None
@@ -124,9 +125,9 @@ class SeriesPane(Pane):
             columns = views.columns(result, parameter, trends)
             self._table.show_lazily(columns, len(result.results), cells)
             self._plot.show(
-                views.curves_figure(curves)
+                charts.curves_figure(curves)
                 if curves
-                else views.trend_figure(result, parameter, trends)
+                else charts.trend_figure(result, parameter, trends)
             )
         if not curves and np.isfinite(result.axis[row]):
             self._plot.move_to(float(result.axis[row]))
@@ -138,7 +139,7 @@ class SeriesPane(Pane):
     def _plotted(self, result: SeriesFit) -> str:
         if self._parameter in result.trends:
             return self._parameter
-        return views.RATIO if result.ratio else "area"
+        return charts.RATIO if result.ratio else "area"
 
     def _shown(self) -> SeriesFit:
         if self.empty or self._result is None:
@@ -201,12 +202,12 @@ class SeriesPane(Pane):
             self.redraw()
 
         result = self._shown()
-        names = [*result.trends, *([views.RATIO] if result.ratio else [])]
+        names = [*result.trends, *([charts.RATIO] if result.ratio else [])]
         self.ask(Choice("Plot", [Option(n, n) for n in names], accept, self._plotted(result)))
 
     def action_peak(self) -> None:
         result = self._shown()
-        if self._plotted(result) == views.RATIO:
+        if self._plotted(result) == charts.RATIO:
             self._parameter = "area"
         self._number = next((n for n in result.recipe.numbers if n > self._number), 0)
         self._shows_fit = False
@@ -232,7 +233,7 @@ class SeriesPane(Pane):
         after = replace(before, series=replace(before.series, area_ratio=pair))
         if fresh := memo.peek(before):
             memo.remember(after, fresh.with_ratio(pair))
-        self._parameter, self._shows_fit = views.RATIO, False
+        self._parameter, self._shows_fit = charts.RATIO, False
         self.change(after, "ratio of areas")
 
     def action_open(self) -> None:
