@@ -170,10 +170,10 @@ def _methods(result: Decomposition) -> str:
     sign = "ordinary" if settings.unconstrained else "non-negative"
     return (
         f"The {len(result.series)} spectra were separated into monomer and oligomers after De "
-        "Beuckeleer and Herrebout (Spectrochim. Acta A 154, 2016, 89). At each point the absorbance "
-        f"was fitted, by {sign} least squares, with a polynomial without intercept in the "
-        f"absorbance at {place}, where only the monomer was taken to absorb. {degree} The 95% "
-        "confidence limits are profile limits of the polynomial that holds all supported species, "
-        "widened for the noise of the monomer absorbance; each stated error is half the distance "
-        f"to the farther limit. {result.verdict.text} {CAVEAT}"
+        "Beuckeleer and Herrebout (Spectrochim. Acta A 154, 2016, 89). At each point the "
+        f"absorbance was fitted, by {sign} least squares, with a polynomial without intercept "
+        f"in the absorbance at {place}, where only the monomer was taken to absorb. {degree} "
+        "The 95% confidence limits are profile limits of the polynomial with all supported "
+        "species, widened for the noise of the monomer absorbance; each stated error is "
+        f"half the distance to the farther limit. {result.verdict.text} {CAVEAT}"
     )

@@ -41,10 +41,12 @@ def _draw_spectra(result: Decomposition, canvas: Canvas) -> None:
     x, member = result.x, result.series[result.member]
     top.plot(x, result.data[result.member], color="0.55", lw=0.7, label="spectrum")
     for k, name in enumerate(result.names):
+        y, style = result.spectra[k], _DASHES[k % 4]
         if result.is_supported[k]:
             top.fill_between(x, result.lower[k], result.upper[k], color=color(k), alpha=0.3, lw=0)
-        label = name if result.is_supported[k] else f"{name} (not supported)"
-        top.plot(x, result.spectra[k], color=color(k), ls=_DASHES[k % 4], lw=1.0, label=label)
+            top.plot(x, y, color=color(k), ls=style, label=name)
+        else:
+            top.plot(x, y, color=color(k), lw=0.5, zorder=1.5, label=f"{name} (not supported)")
     top.axvline(result.monomer, color="0.3", lw=0.6, ls=":")
     top.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0.1)
     top.set_ylabel(y_label(member))
@@ -57,7 +59,6 @@ def _draw_spectra(result: Decomposition, canvas: Canvas) -> None:
     residual.plot(x, result.residual, color="black", lw=0.6)
     residual.set_ylabel("Residual")
     label_x(residual, member)
-    residual.set_xlim(sorted((x[0], x[-1]), reverse=bool(residual.xaxis_inverted())))
     canvas.align_ylabels()
 
 

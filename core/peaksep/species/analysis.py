@@ -15,6 +15,7 @@ from peaksep.errors import PeaksepError
 from peaksep.processing.prepare import common_axis
 from peaksep.progress import Progress, silent
 from peaksep.species import checks
+from peaksep.species.areas import find_areas, trapezoid_widths
 from peaksep.species.derived import choose_dilute
 from peaksep.species.diagnosis import diagnose
 from peaksep.species.monomer import SATURATED, read_monomer, suggest
@@ -24,7 +25,7 @@ from peaksep.species.scatter import blocks
 from peaksep.species.settings import SpeciesSettings
 from peaksep.species.strategies import compare
 from peaksep.species.uncertainty import Uncertainty
-from peaksep.spectrum import Array, Series
+from peaksep.spectrum import Series
 
 
 def suggest_monomer(series: Series) -> tuple[Suggestion, ...]:
@@ -56,27 +57,21 @@ def decompose(
     found = diagnose(data, coarse, m, points, settings, _ceiling(series), suggestions)
 
     progress(0.4, "fitting polynomials")
-    fits = fit_polynomials(m, data, settings.max_degree)
+    top = settings.max_degree
+    if settings.criterion == "fixed":  # still show what the usual degrees would do
+        top = max(top, min(SpeciesSettings.max_degree, found.highest))
+    fits = fit_polynomials(m, data, top)
     fit = fits[settings.unconstrained]
     degree = fit.choose(settings.criterion, settings.max_degree)
     scaled, rss = fit.pick(degree)
-    growth = (m[:, None] / fit.scale) ** np.arange(1, settings.max_degree + 1)
-    widths = _widths(x)
+    scaled = scaled[: settings.max_degree]
+    widths = trapezoid_widths(x)
 
     progress(0.6, "finding confidence limits")
     doubt = Uncertainty(m, found.noise / fit.scale, found.order, found.faults, settings)
     bounds = doubt.limits(data, doubt.room(data), len(scaled))
     spectra, errors, lower, upper = doubt.at_member(scaled, bounds, member)
-    areas, area_bounds = (scaled @ widths)[:, None], doubt.area_limits(data, widths, len(scaled))
-    area_errors = doubt.at_member(areas, area_bounds, int(np.abs(m).argmax()))[1][:, 0]
-    total = growth @ areas
-    percent = np.divide(100 * growth, total, out=np.full_like(growth, np.nan), where=total > 0)
-    next_limit = None
-    if found.order < found.tested and areas.sum() > 0:
-        most = area_bounds[1]
-        if found.order + 1 != len(scaled):
-            most = doubt.area_limits(data, widths, found.order + 1)[1]
-        next_limit = float(100 * most[-1, 0] / areas.sum())
+    areas = find_areas(doubt, data, widths, scaled, member, found.tested)
 
     progress(0.9, "comparing strategies")
     constant = np.where(degree == 0, fit.constant, 0.0)
@@ -98,12 +93,12 @@ def decompose(
         upper=upper,
         residual=data[member] - spectra.sum(axis=0) - constant,
         rms=np.sqrt(rss / len(m)),
-        areas=spectra @ widths,
-        area_errors=doubt.at_member(areas, area_bounds, member)[1][:, 0],
-        shares=percent * areas[:, 0],
-        share_errors=np.abs(percent) * area_errors,
-        verdict=Verdict(found.order, found.tested, next_limit, found.reliable),
-        strategies=compare(fits, widths, growth[member], settings),
+        areas=areas.values,
+        area_errors=areas.errors,
+        shares=areas.shares,
+        share_errors=areas.share_errors,
+        verdict=Verdict(found.order, found.tested, areas.next_limit, found.reliable),
+        strategies=compare(fits, widths, m[member], settings),
         suggestions=suggestions,
         warnings=(*_inherited(series), *notes, *found.warnings),
     )
@@ -112,11 +107,6 @@ def decompose(
 def _ceiling(series: Series) -> float:
     """The greatest value to trust. Counts and other units have no such limit that we know."""
     return SATURATED if series[0].y_unit in ("absorbance", "") else math.inf
-
-
-def _widths(x: Array) -> Array:
-    """The weights of the trapezoid rule."""
-    return np.convolve(np.diff(x), [0.5, 0.5]) if len(x) > 1 else np.ones(1)
 
 
 def _inherited(series: Series) -> list[str]:

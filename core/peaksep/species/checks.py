@@ -8,7 +8,7 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.species.monomer import clipped
-from peaksep.species.polynomials import Design, squares
+from peaksep.species.polynomials import Design, fit_polynomials, squares
 from peaksep.species.scatter import monomer_noise, threshold, variance
 from peaksep.spectrum import Array
 
@@ -84,7 +84,7 @@ class Faults:
     offset: float = 0.0
     """The largest offset under a band if it matters, against the strongest band."""
     misfit: float = 0.0
-    """The largest scatter about the polynomials if it matters, against the strongest band."""
+    """The largest residual of the non-negative polynomials if it matters, against the strongest band."""
 
 
 def find_faults(m: Array, coarse: Array, order: int, tested: int, noise: float) -> Faults:
@@ -96,7 +96,8 @@ def find_faults(m: Array, coarse: Array, order: int, tested: int, noise: float) 
     if has_offsets and order < tested:  # a faint higher oligomer looks like an offset too
         offsets = _offsets(Design.of(m, order + 1, intercept=True), coarse, noise)[0]
     offset = offsets[bands].max() / change.max()
-    misfit = np.sqrt(squares(design.residual(coarse)).max() / design.freedom) / change.max()
+    rss = fit_polynomials(m, coarse, order)[0].rss.min(axis=0)
+    misfit = np.sqrt(rss.max() / (len(m) - order)) / change.max()
     return Faults(
         impurity=_impurity(m, coarse[:, bands]),
         has_offsets=has_offsets,

@@ -22,6 +22,8 @@ from peaksep.spectrum import Array
 class Diagnosis:
     order: int
     tested: int
+    highest: int
+    """The highest degree that the series can determine."""
     noise: float
     """The standard deviation of the monomer absorbance."""
     faults: Faults
@@ -39,13 +41,15 @@ def diagnose(
     suggestions: tuple[Suggestion, ...],
 ) -> Diagnosis:
     """Raise where there can be no result. `m` is a mean over `points` columns of `data`."""
-    levels = _require_series(coarse, m, settings)
+    highest = _require_series(coarse, m, settings)
     # Look past the highest degree asked for, to notice when it is too low.
-    tested = min(max(settings.max_degree + 1, 5), HIGHEST_DEGREE, len(m) - 2, levels - 1)
-    noise = _noise(data, coarse, m, points, min(tested, max(len(m) // 2, 1)))
+    wanted = min(max(settings.max_degree + 1, SpeciesSettings.max_degree), HIGHEST_DEGREE)
+    tested = min(wanted, len(m) - 2, checks.count_levels(m, 0.0) - 1)
+    noise = _noise(data, coarse, m, points, min(tested, len(m) // 2))
     if np.ptp(m) >= checks.WEAK * noise:
         levels = checks.count_levels(m, noise)
-        checks.require_levels(levels - int(np.abs(m).min() < 3 * noise), settings.max_degree)
+        highest = min(highest, levels - int(np.abs(m).min() < 3 * noise))
+        checks.require_levels(highest, settings.max_degree)
         tested = min(tested, levels - 1)
     order = highest_order(m, coarse, tested, noise / np.abs(m).max())
     noise = _noise(data, coarse, m, points, order)
@@ -61,10 +65,11 @@ def diagnose(
             f"The data needs a {NAMES[order - 1]}, which degree {settings.max_degree} leaves out: "
             f"the other species are distorted. Raise the degree to {order}."
         )
-    return Diagnosis(order, tested, noise, faults, not grave, (*grave, *mild))
+    return Diagnosis(order, tested, highest, noise, faults, not grave, (*grave, *mild))
 
 
 def _require_series(coarse: Array, m: Array, settings: SpeciesSettings) -> int:
+    """The highest degree possible, if noise is ignored."""
     if checks.one_concentration(coarse):
         raise PeaksepError(checks.ONE_CONCENTRATION)
     levels = checks.count_levels(m, 0.0)
@@ -73,8 +78,9 @@ def _require_series(coarse: Array, m: Array, settings: SpeciesSettings) -> int:
             f"the absorbance at {settings.monomer:g} is the same in every spectrum: "
             "choose a place where the monomer absorbs, and does not saturate"
         )
-    checks.require_levels(levels - int((m == 0).any()), settings.max_degree)
-    return levels
+    levels -= int(np.abs(m).min() <= 1e-9 * np.abs(m).max())  # a blank determines no term
+    checks.require_levels(levels, settings.max_degree)
+    return min(levels, len(m) - 1)
 
 
 def _noise(data: Array, coarse: Array, m: Array, points: int, degree: int) -> float:
@@ -88,7 +94,8 @@ def _of_monomer(
     m: Array, noise: float, faults: Faults, saturated: bool, ceiling: float
 ) -> list[str]:
     found = []
-    if np.ptp(m) < checks.WEAK * noise:
+    impure = faults.impurity > checks.IMPURE  # the misfit it causes passes for noise
+    if np.ptp(m) < checks.WEAK * noise and not impure:
         found.append(
             f"The monomer absorbance is weak: it changes by only {np.ptp(m) / noise:.0f} times its "
             "scatter, which biases the species. Choose a stronger place or average over a window."
@@ -101,7 +108,7 @@ def _of_monomer(
             f"The monomer absorbance may be saturated: its greatest value, {plain(m.max(), 3)}, is "
             f"{how}. Saturation passes for oligomers."
         )
-    if faults.impurity > checks.IMPURE:
+    if impure:
         found.append(
             "The monomer position seems to hold an oligomer too: another band grows more slowly, "
             f"by about {100 * faults.impurity:.0f}%."
@@ -110,18 +117,17 @@ def _of_monomer(
 
 
 def _of_model(faults: Faults) -> list[str]:
-    found = []
     if faults.offset:
-        found.append(
-            f"The bands do not vanish with the monomer: an offset of {100 * faults.offset:.0f}% of "
-            "the strongest is left, which distorts the species. Subtract the solvent and a baseline."
-        )
+        return [
+            f"The bands do not vanish with the monomer: an offset of {faults.offset:.0%} of the "
+            "strongest distorts the species. Subtract the solvent and a baseline."
+        ]
     if faults.misfit:
-        found.append(
-            f"The spectra scatter about the polynomials by up to {100 * faults.misfit:.0f}% of the "
-            "strongest band: they may not be one equilibrium, at one temperature and path length."
-        )
-    return found
+        return [
+            f"The model misses the spectra by up to {faults.misfit:.0%} of the strongest band. "
+            "Subtract the solvent and a baseline, and use one temperature and path length."
+        ]
+    return []
 
 
 def _of_series(count: int, greatest: float, ceiling: float) -> list[str]:

@@ -53,16 +53,13 @@ class Verdict:
 
     @property
     def text(self) -> str:
-        if self.order == 1:
-            words = "The data supports the monomer only"
-        else:
-            words = f"The data supports oligomers up to the {self.name}"
+        extent = "the monomer only" if self.order == 1 else f"up to the {self.name}"
         if not self.reliable:
-            return f"No firm verdict (see the warnings). {words}, if the model holds."
+            return f"No firm verdict, given the warnings; at face value, {extent}."
         if self.next_limit is None:
-            return f"{words}; higher ones were not tested."
+            return f"The data supports {extent}; larger oligomers could not be tested."
         limit = plain(max(self.next_limit, 0.01), 2)
-        return f"{words}; the {NAMES[self.order]} has at most {limit}% of the area."
+        return f"The data supports {extent}; any {NAMES[self.order]} is under {limit}% of the area."
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +109,8 @@ class Decomposition:
     @property
     def coefficients(self) -> Array:
         """`a_k` by species and x: `a_k·m^k` is the species' absorbance."""
-        powers = np.arange(1, len(self.spectra) + 1)[:, None]
-        return np.asarray(self.polynomials.pick(self.degree)[0] / self.polynomials.scale**powers)
+        count, fit = len(self.spectra), self.polynomials
+        return np.asarray(fit.pick(self.degree)[0][:count] / fit.scale ** np.c_[1 : count + 1])
 
     @property
     def constant(self) -> Array:
@@ -123,6 +120,13 @@ class Decomposition:
     @property
     def is_supported(self) -> list[bool]:
         return [order < self.verdict.order for order in range(len(self.spectra))]
+
+    @property
+    def bands(self) -> tuple[float, float]:
+        """The stretch of x in which the species absorb."""
+        total = np.abs(self.spectra.sum(axis=0))
+        inside = self.x[total >= 0.02 * total.max()]
+        return float(inside[0]), float(inside[-1])
 
     def index(self, x: float) -> int:
         """The number of the point nearest to `x`."""

@@ -8,23 +8,22 @@ import numpy as np
 
 from peaksep.species.polynomials import Polynomials
 from peaksep.species.results import Strategy
-from peaksep.species.settings import SpeciesSettings
+from peaksep.species.settings import CRITERIA, SpeciesSettings
 from peaksep.spectrum import Array
 
 
 def compare(
-    fits: tuple[Polynomials, Polynomials], widths: Array, growth: Array, settings: SpeciesSettings
+    fits: tuple[Polynomials, Polynomials], widths: Array, m: float, settings: SpeciesSettings
 ) -> tuple[Strategy, ...]:
     """Both criteria and the three highest fixed degrees, non-negative and then unconstrained.
 
-    `widths` are the weights that integrate over x; `growth` scales each power to the member.
+    `widths` are the weights that integrate over x; `m` is the member's monomer absorbance.
     """
-    top = settings.max_degree
-    rules = [replace(settings, criterion="bic"), replace(settings, criterion="aic")]
-    rules += [
-        replace(settings, criterion="fixed", max_degree=degree)
-        for degree in range(max(top - 2, 1), top + 1)
-    ]
+    top = len(fits[0].rss) - 1
+    growth = (m / fits[0].scale) ** np.arange(1, top + 1)
+    fixed = sorted({*range(max(top - 2, 1), top + 1), settings.max_degree})
+    rules = [replace(settings, criterion=name, max_degree=top) for name in CRITERIA[:2]]
+    rules += [replace(settings, criterion="fixed", max_degree=degree) for degree in fixed]
     return tuple(
         _score(fit, widths, growth, replace(rule, unconstrained=unconstrained))
         for fit, unconstrained in zip(fits, (False, True), strict=True)

@@ -9,12 +9,12 @@ import numpy as np
 from peaksep.species.checks import Faults
 from peaksep.species.intervals import limits
 from peaksep.species.polynomials import Design
-from peaksep.species.scatter import pool, threshold, variance
+from peaksep.species.scatter import pool, scales, threshold, variance
 from peaksep.species.settings import SpeciesSettings
 from peaksep.spectrum import Array
 
 _BEYOND_TWO_SIGMA = 0.02275  # on one side
-_PIECES = 32
+_PIECES = 32  # a power of two
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +32,7 @@ class Uncertainty:
     def room(self, data: Array) -> Array:
         """How far the RSS of each column may rise above its least within the confidence limits."""
         design = self._design(self.order)
-        own = variance(design, data, self.noise)
-        near, freedom = pool(own, design.freedom)
-        # Noise can jump from one x to the next, at a vapour line: believe a far larger variance.
-        steady = np.where(own > 4 * near, own, near)
-        return steady * threshold(freedom, _BEYOND_TWO_SIGMA) ** 2
+        return _room(variance(design, data, self.noise), design.freedom)
 
     def limits(self, data: Array, room: Array, count: int) -> tuple[Array, Array]:
         """For `count` species. Those above the supported ones get limits from a fit with all."""
@@ -51,19 +47,23 @@ class Uncertainty:
     def area_limits(self, data: Array, widths: Array, count: int) -> tuple[Array, Array]:
         """For the integrals, which need fits of their own: errors at nearby x are not independent.
 
-        One fit of the whole area averages the most noise away, while fits of its pieces gain the
-        most from the constraint. Both hold, so take the tighter.
+        A fit of a wide stretch averages the most noise away, while fits of its halves gain the most
+        from the constraint. Both hold, so at each step up to the whole keep the tighter.
         """
-        starts = np.unique(np.linspace(0, len(widths), _PIECES, endpoint=False).astype(int))
-        parts = map(slice, starts, [*starts[1:], None])
-        pieces = np.column_stack([data[:, part] @ widths[part] for part in parts])
-        whole = pieces.sum(axis=1, keepdims=True)
-        room = np.append(self.room(whole), self.room(pieces))
-        lower, upper = self.limits(np.hstack([whole, pieces]), room, count)
-        return (
-            np.maximum(lower[:, :1], lower[:, 1:].sum(axis=1, keepdims=True)),
-            np.minimum(upper[:, :1], upper[:, 1:].sum(axis=1, keepdims=True)),
-        )
+        starts = np.linspace(0, len(widths), _PIECES + 1).astype(int)
+        parts = map(slice, starts[:-1], starts[1:])
+        levels = scales(np.column_stack([data[:, part] @ widths[part] for part in parts]))
+        stretches = np.hstack(levels)
+        ends = np.cumsum([level.shape[1] for level in levels])[:-1]
+        design = self._design(self.order)
+        variances = np.split(variance(design, stretches, self.noise), ends)
+        room = np.concatenate([_room(own, design.freedom) for own in variances])
+        lowers, uppers = (np.split(b, ends, axis=1) for b in self.limits(stretches, room, count))
+        lower, upper = lowers[0], uppers[0]
+        for below, above in zip(lowers[1:], uppers[1:], strict=True):
+            lower = np.maximum(below, lower[:, ::2] + lower[:, 1::2])
+            upper = np.minimum(above, upper[:, ::2] + upper[:, 1::2])
+        return lower, upper
 
     def at_member(
         self, scaled: Array, bounds: tuple[Array, Array], member: int
@@ -86,3 +86,9 @@ class Uncertainty:
     def _design(self, degree: int) -> Design:
         intercept = self.faults.has_offsets and len(np.unique(self.m)) > degree
         return Design.of(self.m, degree, intercept)
+
+
+def _room(own: Array, freedom: int) -> Array:
+    near, pooled = pool(own, freedom)
+    # Noise can jump from one x to the next, at a vapour line: believe a far larger variance.
+    return np.where(own > 4 * near, own, near) * threshold(pooled, _BEYOND_TWO_SIGMA) ** 2

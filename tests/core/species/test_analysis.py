@@ -36,7 +36,7 @@ def default(hcl):
 
 def test_default_recovers_the_species_and_leaves_no_pentamer(default):
     for species, truth, error in zip(default.spectra, TRUTH, default.errors, strict=False):
-        assert np.mean((np.abs(species - truth) <= 2 * error)[truth > 0.003]) >= 0.9
+        assert np.mean((np.abs(species - truth) <= 3 * error)[truth > 0.003]) >= 0.97
         assert np.median(error[truth > 0.003]) < 0.05 * truth.max()
     assert default.spectra.min() >= 0
     assert default.shares[default.member, 4] < 1
@@ -67,6 +67,12 @@ def test_the_strategies_table_shows_both_faults(hcl, default):
     assert rows["non-negative, degree 3"].residual > 1.2 * best.residual
     other = decompose(hcl, rows["unconstrained, AIC"].settings)
     assert rows["unconstrained, AIC"].residual == pytest.approx(np.sqrt(np.mean(other.rms**2)))
+
+
+def test_a_fixed_degree_is_compared_with_the_same_strategies(hcl, default):
+    cubic = run(hcl, criterion="fixed", max_degree=3)
+    assert cubic.strategies == default.strategies
+    assert cubic.coefficients.shape == cubic.spectra.shape == (3, len(X))
 
 
 def test_results_add_up(default):
@@ -198,7 +204,7 @@ def test_suggestions_are_strong_and_pure(count):
         (
             lambda data: data * np.where(X < 2850, np.resize([[1], [1.2]], (60, 1)), 1),
             MONOMER,
-            "scatter",
+            "misses the spectra",
         ),
     ],
 )

@@ -46,7 +46,7 @@ def species_figure(result: Decomposition, selected: str = "") -> Figure:
     degrees = Line(x, result.degree.astype(float), style="points")
     charts = [
         Chart(marks, f"{selected or 'species'} in spectrum {result.member + 1}", weight=3.2),
-        Chart([degrees], "degree", y_range=(0, result.settings.max_degree)),
+        Chart([degrees], "degree", 1.3, y_range=(0, result.settings.max_degree)),
         Chart([Line(x, result.residual), Rule(y=0)], "residual", weight=0.8),
     ]
     return _along_x(charts, result.series[0])
@@ -57,7 +57,7 @@ def polynomial_figure(result: Decomposition, index: int, points: int) -> Figure:
     shown = np.argsort(result.m)[_spread_over(len(result.m), points)]
     m, chosen = np.linspace(result.m.min(), result.m.max(), 40), int(result.degree[index])
     marks: list[Mark] = []
-    for degree in range(min(chosen, 1), result.settings.max_degree + 1):
+    for degree in range(min(chosen, 1), len(result.polynomials.rss)):
         y = result.polynomials.curve(degree, index, m)
         if degree != chosen:
             marks.append(Line(m, y, ink="muted", style="dotted", scales=False))
@@ -67,16 +67,18 @@ def polynomial_figure(result: Decomposition, index: int, points: int) -> Figure:
 
 
 def shares_figure(result: Decomposition) -> Figure:
+    """The oligomers' shares get a chart of their own, where the monomer does not dwarf them."""
     order = np.argsort(result.m)
     order = order[result.m[order] > 0]
-    marks: list[Mark] = [Rule(x=result.m[result.member])]
-    for k, name in enumerate(result.names[: result.verdict.order]):
-        m, share = result.m[order], result.shares[order, k]
-        marks.append(Line(m, share, ink=k))
-        if len(m):
-            at = int(np.abs(m - m[-1] * min(0.3 + 0.2 * k, 1)).argmin())
-            marks.append(Label(m[at], share[at], name, k))
-    return Figure([Chart(marks, "% of the band area", y_range=(0, 100))], "monomer absorbance")
+    m, shares, member = result.m[order], result.shares[order].T, Rule(x=result.m[result.member])
+    marks: list[Mark] = [member]
+    for k, name in enumerate(result.names[1 : result.verdict.order] if len(m) else (), 1):
+        at = int(np.abs(m - m[-1] * min(0.25 + 0.2 * k, 1)).argmin())
+        marks += [Line(m, shares[k], ink=k), Label(m[at], shares[k, at], name, k)]
+    charts = [Chart([Line(m, shares[0], ink=0), member], "monomer, % of the band area")]
+    if len(marks) > 1:
+        charts.append(Chart(marks, "oligomers, % of the band area", weight=2))
+    return Figure(charts, "m")
 
 
 def _spread_over(count: int, most: int) -> list[int]:

@@ -39,8 +39,7 @@ _START = "Put the cursor where only the monomer absorbs and press m; a takes a s
 class SpeciesPane(Pane):
     DEFAULT_CSS = """
     SpeciesPane > Horizontal { height: 1fr; }
-    SpeciesPane AtCursor { width: 29; }
-    .-wide SpeciesPane AtCursor { width: 30%; }
+    SpeciesPane AtCursor { width: 30%; min-width: 29; }
     SpeciesPane > #remark { height: auto; max-height: 3; padding: 0 1; }
     """
     ABOUT = (
@@ -56,7 +55,8 @@ class SpeciesPane(Pane):
         Action("W", "type('window')", "Average the monomer absorbance over a window"),
         Action("up k", "select(-1)", "Select the previous species or strategy", "select"),
         Action("down j", "select(1)", "Select the next species or strategy", "select"),
-        Action("enter", "take", "Fit the selected species, or use the selected strategy", "use"),
+        Action("enter f", "send_selected", "Make the selected species a spectrum to fit", "fit it"),
+        Action("enter", "use", "Use the selected strategy", "use"),
         Action("v", "view", "Switch between spectra, shares and strategies", "view"),
         Action("c", "criterion", "Choose the degree by BIC, by AIC, or fix it"),
         Action("d", "type('max_degree')", "Set the highest degree"),
@@ -88,7 +88,7 @@ class SpeciesPane(Pane):
         self._plot, self._at_cursor = Plot(), AtCursor()
         self._shares, self._areas = Plot(cursor=False), TableView(cursor=False)
         self._strategies, self._remark = TableView(), Static(id="remark")
-        self._view, self._selected = _VIEWS[0], 1
+        self._view, self._selected, self._started = _VIEWS[0], 1, False
         self._result: Decomposition | None = None
         self._drawn: tuple[object, ...] = ()
         self._suggestions: Memo[tuple[Suggestion, ...]] = Memo(
@@ -107,7 +107,7 @@ class SpeciesPane(Pane):
         self.shell.require_data()
         if len(self.workspace.series(self.session)) < 3:
             raise PeaksepError("This needs a concentration series. Press o to open its folder.")
-        before, self._result, fault = self._result, None, ""
+        self._result, fault = None, ""
         if self.settings.monomer is not None:
             found = self.result(self.workspace.species, "Separating the species")
             self._result, fault = found.value, found.error
@@ -116,10 +116,18 @@ class SpeciesPane(Pane):
             self._show_series(fault)
             return
         self._show_result(self._result)
-        if before is None:  # start where there is most to see
-            highest = self._result.spectra[: self._result.verdict.order][-1]
-            self._plot.move_to(self._result.x[highest.argmax()])
+        if not self._started and self.workspace.species.peek(self.session):
+            self._start_view(self._result)
         self._follow_cursor()
+
+    def _start_view(self, result: Decomposition) -> None:
+        """Close in on the bands, with the cursor where there is most to see."""
+        self._started = True
+        low, high = result.bands
+        if high > low and self._plot.view == self._plot.figure.extent:
+            self._plot.move_to((low + high) / 2)
+            self._plot.zoom(max((result.x[-1] - result.x[0]) / (high - low) / 1.1, 1))
+        self._plot.move_to(result.x[result.spectra[: result.verdict.order][-1].argmax()])
 
     def _arrange(self) -> None:
         view = self._view if self._result else ""
@@ -130,6 +138,7 @@ class SpeciesPane(Pane):
         self._strategies.display = view == "strategies"
 
     def _show_series(self, fault: str) -> None:
+        self._started = False
         series = self.need(self.workspace.prepared_series, "Preparing the spectra")
         found = self.result(self._suggestions, "Looking for the monomer")
         if self._changed(series, found.value):
@@ -144,9 +153,11 @@ class SpeciesPane(Pane):
             self._shares.show(shares_figure(result) if self._view == "shares" else None)
             fill(self._areas, areas_table(result))
             fill(self._strategies, strategies_table(result))
+            used = [row.settings for row in result.strategies].index(result.settings)
+            self._strategies.select(used)
         if result.warnings:
             head = "" if not result.verdict.reliable else f"{result.verdict.text} "
-            more = f" (w: all {len(result.warnings)})" if len(result.warnings) > 1 else ""
+            more = f" 1 of {len(result.warnings)} (w shows all)" if len(result.warnings) > 1 else ""
             self._write(f"{head}Warning{more}: {result.warnings[0]}", warning=True)
         else:
             self._write(f"{result.verdict.text} {CAVEAT if self._areas.display else ''}")
@@ -156,7 +167,8 @@ class SpeciesPane(Pane):
         return changed
 
     def _write(self, words: str, warning: bool = False) -> None:
-        text = Text(printable(self.look.spell(words.strip())), self.look.warning if warning else "")
+        style = self.look.warning if warning else ""
+        text = Text.assemble((printable(self.look.spell(words.strip())), style))
         if text != self._remark.content:
             self._remark.update(text)
 
@@ -177,7 +189,7 @@ class SpeciesPane(Pane):
 
     @property
     def _choices(self) -> tuple[str, ...]:
-        result = self._shown() if self._result is None else self._result
+        result = self._result or self._shown()
         return result.names if result.dilute is None else (*result.names, DIFFERENCE)
 
     @property
@@ -246,12 +258,12 @@ class SpeciesPane(Pane):
         result = self._shown()
         member = ((self.settings.member or result.member + 1) - 1 + direction) % len(result.m)
         self.change(self._with(member=member + 1), "spectrum shown", merge=True)
+        kept = sorted(set(range(self.session.count)) - set(self.session.left_out))
+        self.view(kept[min(member, len(kept) - 1)])
 
     def action_view(self) -> None:
-        result = self._shown()
+        self._shown()
         self._view = _VIEWS[(_VIEWS.index(self._view) + 1) % len(_VIEWS)]
-        used = [row.settings == result.settings for row in result.strategies]
-        self._strategies.select(used.index(True))
         self.redraw()
 
     def action_select(self, direction: int) -> None:
@@ -263,12 +275,16 @@ class SpeciesPane(Pane):
             self._view = "spectra"
             self.redraw()
 
-    def action_take(self) -> None:
-        if self._view == "strategies":
-            chosen = self._shown().strategies[self._strategies.row].settings
-            self.change(replace(self.session, species=chosen), "strategy")
-        else:
-            self.action_send(self._selection)
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        view = self._view if self._result else ""
+        return {"use": view == "strategies", "send_selected": view == "spectra"}.get(action, True)
+
+    def action_use(self) -> None:
+        chosen = self._shown().strategies[self._strategies.row].settings
+        self.change(replace(self.session, species=chosen), "strategy")
+
+    def action_send_selected(self) -> None:
+        self.action_send(self._selection)
 
     def action_send(self, name: str) -> None:
         def send(result: Decomposition) -> None:
