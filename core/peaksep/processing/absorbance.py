@@ -15,6 +15,7 @@ from peaksep.spectrum import Array, Spectrum
 
 _HIGHEST_FRACTION = 2.0  # a poor background lifts a fraction above 1, but not this far
 _HIGHEST_FLOOR = 0.01  # however rough a spectrum is, 1% of the light is still a measurement
+_LEAST_SIGNAL = 10  # times the noise: below it the logarithm is both noisy and biased
 _ABSORPTIONS = ("absorbance", "log(1/R)", "Kubelka-Munk")
 
 
@@ -88,7 +89,7 @@ class Absorbance(ConvertY):
         dark = (y <= 0) | (raw <= 0)
         saturated = clipped(-raw)
         if y.min() < _HIGHEST_FLOOR and len(y) > 8:
-            floor = max(3 * noise_level(raw), 1.5 * quantum(-raw), -y.min())
+            floor = max(_LEAST_SIGNAL * noise_level(raw), 1.5 * quantum(-raw), -y.min())
             saturated |= y < min(floor, _HIGHEST_FLOOR)
         saturated &= ~dark
         if (dark | saturated).all():

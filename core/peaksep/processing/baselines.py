@@ -218,5 +218,11 @@ class Snip(Baseline):
         # Clipping bare noise would follow its lowest points, so smooth a little.
         smooth = min(3, half // 4) or None
         return _estimate(
-            x, spectrum.y, "snip", max_half_window=half, decreasing=True, smooth_half_window=smooth
+            x,
+            spectrum.y,
+            "snip",
+            max_half_window=half,
+            decreasing=True,
+            filter_order=4,
+            smooth_half_window=smooth,
         )

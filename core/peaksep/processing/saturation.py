@@ -34,8 +34,8 @@ def quantum(y: Array) -> float:
     highest = levels[-8:]
     size = float(np.abs(highest).max())
     finest = max(float(np.diff(levels).min()), size * float(np.finfo(np.float32).eps))
-    for digits in range(7):
-        step = 10.0 ** (np.floor(np.log10(size)) - digits)
-        if np.allclose(highest / step, np.round(highest / step), rtol=0, atol=1e-4):
-            return max(float(step), finest)
+    # Count significant digits, not decimals: 1.00 may follow 0.994.
+    for digits in range(6):
+        if all(float(f"{level:.{digits}e}") == float(f"{level:.6e}") for level in highest):
+            return max(float(10.0 ** (np.floor(np.log10(size)) - digits)), finest)
     return finest

@@ -72,7 +72,7 @@ def _spikes(y: Array, length: int, least: Array) -> NDArray[np.bool_]:
     run, flank = excess[:, 2:-2], np.abs(excess[:, [0, -1]]).max(axis=1)
     least = least[: len(windows)]
     # The longer the run, the more it is like a band, and the flatter its flanks must be.
-    starts = (run.max(axis=1) > np.maximum(least, 2**length * flank)) & (
+    starts = (run.max(axis=1) > np.maximum(least, 1.25 * 2**length * flank)) & (
         run.min(axis=1) > least / 2
     )
     return np.convolve(starts, np.ones(length)) > 0

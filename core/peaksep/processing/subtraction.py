@@ -1,14 +1,15 @@
 """Subtracting a reference spectrum: a solvent, or water vapour.
 
 The automatic factor is the one that leaves least of the reference's own features. Both spectra
-go through a second-difference filter, which removes baselines and whatever is much broader than
-its scale, and the one is regressed robustly on the other, so that the sample's own bands count
-as outliers. Of the scales 1, 2, 4... points, the one with the best-determined factor is taken:
+go through a difference filter, which removes baselines and whatever is much broader than
+its scale, and the one is regressed robustly on the other, so that the sample's own bands hardly
+count. Of many scales and orders, the one with the best-determined factor is taken:
 a fine one for vapour lines, a coarse one for a solvent's broad bands.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,9 +19,15 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.processing.grids import covered, interpolate
+from peaksep.processing.noise import noise_level
 from peaksep.processing.step import Context, Step, setting
-from peaksep.rounding import with_error
+from peaksep.rounding import plain
 from peaksep.spectrum import Array, Spectrum
+
+_SCALES = tuple(sorted({round(2 ** (half / 2)) for half in range(28)}))
+_ORDERS = (2, 4, 8)
+_STARTS = np.linspace(0.05, 0.95, 9)
+_AROUND = np.full(7, 1 / 7)
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ class Subtract(Step):
         if factor is None:
             # Smoothing would hide both the sharp features and the noise that the search weighs.
             factor, error = self._find(spectrum, spectrum.y if raw is None else raw, raw_values)
-            message = f"{reference.name} was subtracted with the factor {with_error(factor, error)}"
+            message = f"{reference.name} was subtracted with the factor {plain(factor)}"
             if error > 0.1 * abs(factor):
                 message += ", which is poorly determined: type one, or give a region"
             spectrum = spectrum.warn(message + ".")
@@ -108,36 +115,45 @@ def _shared_part(spectrum: Spectrum, reference: Spectrum) -> Spectrum:
 def find_factor(y: Array, reference: Array) -> tuple[float, float]:
     """The factor and its rough error, which is infinite if the reference has no features."""
     best = (0.0, math.inf)
-    scale = 1
-    while 8 * scale <= len(y):
-        features = _features(reference, scale)
-        if np.abs(features).max() > 1e-10 * np.abs(reference).max():
-            found = _regress(_features(y, scale), features, scale)
-            best = min(best, found, key=lambda pair: pair[1])
-        scale *= 2
+    noise, own_noise = noise_level(y), noise_level(reference)
+    for scale, order in itertools.product(_SCALES, _ORDERS):
+        if 2 * (order + 2) * scale > len(y):
+            continue
+        features = _features(reference, scale, order)
+        size = float(np.mean(features**2))
+        gain = math.comb(2 * order, order) / scale  # of the filter, on the variance of noise
+        # The share of the features that is the reference's own noise pulls towards zero.
+        pull = gain * own_noise**2 / size if size > 1e-20 * np.mean(reference**2) else 1
+        if pull < 0.5:
+            floor = gain * noise**2 + max(1e-12 * np.abs(y).max(), 1e-100) ** 2
+            factor, error = _regress(_features(y, scale, order), features, floor)
+            best = min(best, (factor, math.hypot(error, factor * pull)), key=lambda pair: pair[1])
     return best
 
 
-def _features(y: Array, scale: int) -> Array:
-    """The second difference of running means of `scale` points."""
-    total = np.cumsum(np.concatenate([[0.0], y - y.mean()]))
-    mean = (total[scale:] - total[:-scale]) / scale
-    return np.asarray(mean[2 * scale :] - 2 * mean[scale:-scale] + mean[: -2 * scale])
+def _features(y: Array, scale: int, order: int) -> Array:
+    """Differences of this order between running means of `scale` points, two to a scale."""
+    values = np.cumsum(np.concatenate([[0.0], y - y.mean()])) / scale
+    for _ in range(order + 1):
+        values = values[scale:] - values[:-scale]
+    return values[:: max(scale // 2, 1)]
 
 
-def _regress(y: Array, features: Array, scale: int) -> tuple[float, float]:
-    """Least absolute deviations, which is a weighted median of the ratios."""
-    weights = np.abs(features)
-    used = weights > np.median(weights) / 2  # where the reference shows nothing, nor can a ratio
-    ratios, weights = y[used] / features[used], weights[used]
-    order = np.argsort(ratios)
-    total = np.cumsum(weights[order])
-    factor = float(ratios[order][np.searchsorted(total, total[-1] / 2)])
-    left = y - factor * features
-    power = float(features @ features)
-    # What is left where the reference is strong shows how well its features cancel.
-    scatter = math.sqrt(3 * scale * float(np.sum((left * features) ** 2))) / power
-    # Features that are mostly the reference's own noise pull the factor towards zero, with
-    # little scatter. Then the two filtered curves have hardly anything in common.
-    shared = float(y @ features) ** 2 / (power * float(y @ y)) if y.any() else 1.0
-    return factor, scatter / max(shared, 1e-12)
+def _regress(y: Array, features: Array, floor: float) -> tuple[float, float]:
+    """The factor that cancels the features over the longest stretches, down to the noise `floor`.
+
+    Each point is weighted by how little is left around it, so a band of the sample's that
+    overlaps the reference's hardly counts.
+    """
+
+    def variance(factor: float) -> Array:
+        return np.convolve((y - factor * features) ** 2, _AROUND, "same") + floor
+
+    used = features != 0
+    ratios = y[used] / features[used]
+    starts = np.quantile(ratios, _STARTS, weights=abs(features[used]), method="inverted_cdf")
+    factor = min(starts, key=lambda start: float(np.log(variance(start)).sum()))
+    for _ in range(4):
+        weighted = features / variance(factor)
+        factor = (weighted @ y) / (weighted @ features)
+    return float(factor), 2 / math.sqrt(weighted @ features)

@@ -36,7 +36,7 @@ _SETTINGS = (
     *("peaks", "variants", "series", "correlation", "species", "results"),
 )
 """The fields of `Session` that are stored as they are, in the order of the file."""
-_OTHER_KEYS = ("current", "sources", "references", "data")
+_OTHER_KEYS = ("sources", "references", "data")
 
 
 def is_session(path: Path) -> bool:
@@ -62,7 +62,6 @@ def save_session(
     writer = SourceWriter(embed)
     document = {
         "format_version": migrations.format_version(),
-        "current": session.current + 1 if session.current else None,
         "sources": writer.sources(session),
         "references": [writer.table(source) for source in references],
         **{name: _section(session, name) for name in _SETTINGS},
@@ -155,7 +154,6 @@ def _decode(document: dict[str, Any], folder: Folder, progress: Progress, source
         key: decode(hints[key], document[key], (key,)) for key in _SETTINGS if key in document
     }
     session = build(Session, fields, ())
-    current = decode(int, document.get("current", 1), ("current",))
     reader = SourceReader(folder, expect_table(document.get("data", {}), ("data",)))
     opened = _open_all(document, "sources", reader, progress, unread=not sources)
     opened.sort(key=lambda pair: pair[1].derived)
@@ -168,8 +166,7 @@ def _decode(document: dict[str, Any], folder: Folder, progress: Progress, source
         steps=steps,
         **reader.marks(opened),
     )
-    current = max(0, min(current, session.count) - 1)
-    return replace(session, current=current, notices=tuple(reader.notices))
+    return replace(session, notices=tuple(reader.notices))
 
 
 def _open_all(

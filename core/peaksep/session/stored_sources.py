@@ -29,6 +29,8 @@ class Entry:
     values: tuple[float, ...] = ()
     left_out: tuple[int, ...] = ()
     """Counted from 1 within the file."""
+    current: int = 0
+    """The spectrum in view, if it is one of this file's; counted likewise."""
     derived: bool = False
     data: str = ""
     """The name of its table under `[data]`, if it is embedded."""
@@ -50,6 +52,8 @@ class SourceWriter:
             values = (session.values or ())[own.start : own.stop]
             marks = tuple(i - start + 1 for i in own if i in left_out)
             tables.append(self.table(source, *(source.unread or (values, marks))))
+            if session.current in own and session.count > 1:
+                tables[-1]["current"] = session.current - start + 1
             start = own.stop
         return tables
 
@@ -96,10 +100,10 @@ class SourceReader:
             self.notices.append(str(source.error))
             return replace(source, checksum=entry.sha256, unread=(entry.values, entry.left_out))
         if entry.sha256 and source.checksum != entry.sha256.lower():
-            self.notices.append(
-                f"{path} has changed since the session was saved: results come from it as it is "
-                "now and may differ from the saved ones."
-            )
+            changed = f"{path} has changed since the session was saved, so results may differ."
+            self.notices.append(changed)
+            spectra = tuple(spectrum.warn(changed) for spectrum in source.series)
+            source = replace(source, series=replace(source.series, spectra=spectra))
         return replace(source, derived=entry.derived)
 
     def _from_file(self, entry: Entry, path: Path) -> Source:
@@ -119,7 +123,7 @@ class SourceReader:
         return open_source(found, entry.read)
 
     def marks(self, opened: Sequence[tuple[Entry, Source]]) -> dict[str, Any]:
-        """The session's `values` and `left_out`, counted through the spectra that were read."""
+        """The session's `values`, `left_out` and `current`, counted through the spectra that were read."""
         values: list[float] = []
         left_out: list[int] = []
         unfit = []
@@ -136,6 +140,16 @@ class SourceReader:
         if unfit and any(entry.values for entry, source in opened if source.series):
             self.notices.append(f"{unfit[0]}, so the session's values are not used.")
         return {
+            "current": _current(opened),
             "values": tuple(values) if values and not unfit else None,
             "left_out": tuple(sorted(set(left_out))),
         }
+
+
+def _current(opened: Sequence[tuple[Entry, Source]]) -> int:
+    start = 0
+    for entry, source in opened:
+        if 1 <= entry.current <= len(source.series):
+            return start + entry.current - 1
+        start += len(source.series)
+    return 0

@@ -34,7 +34,10 @@ def _lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
     for key in headed:
         name, value = prefix + _key(key), table[key]
         for item in value if isinstance(value, list) else [value]:
-            yield f"\n[[{name}]]" if isinstance(value, list) else f"\n[{name}]"
+            if isinstance(value, list):
+                yield f"\n[[{name}]]"
+            elif not (item and all(_gets_heading(inner, name) for inner in item.values())):
+                yield f"\n[{name}]"
             yield from _lines(item, name + ".")
 
 

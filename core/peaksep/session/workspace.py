@@ -71,7 +71,7 @@ class Workspace:
         self.correlation: Memo[Correlation] = Memo(
             self._correlation,
             lambda s: (*_prepared_series_key(s), s.correlation or CorrelationSettings()),
-            2,
+            1,  # one result of a long series takes hundreds of megabytes
         )
         self.species: Memo[Decomposition] = Memo(
             self._species, lambda s: (*_prepared_series_key(s), s.species or SpeciesSettings()), 4

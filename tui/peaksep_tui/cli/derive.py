@@ -165,5 +165,8 @@ def _bundle(items: list[Derived]) -> Bundle:
 
 def _plot(item: Derived) -> Figure:
     from peaksep_tui.drawing.charts import derivatives_figure
+    from peaksep_tui.drawing.marks import Line
 
-    return derivatives_figure(item.derivatives, item.candidates)
+    found = item.deconvolved
+    line = Line(found.x, found.y, "deconvolved", "accent") if found else None
+    return derivatives_figure(item.derivatives, item.candidates, sharpened=line)

@@ -65,9 +65,10 @@ _model_options = option_group(
         help="Measure the noise's correlation (the default), or use the textbook formulas.",
     ),
     _repeated("--exclude", "LO HI", "Ignore this stretch of x.", nargs=2, type=float),
+    _repeated("--break", "X", "Fit the two sides of X apart, with a background each.", type=float),
     click.option(
         "--bootstrap",
-        type=click.IntRange(0, 100_000),
+        type=int,
         default=0,
         metavar="N",
         help="Add 95% intervals from N resamples, such as 200.",
@@ -128,6 +129,7 @@ def _fit_settings(flags: dict[str, Any]) -> FitSettings:
     return FitSettings(
         models=tuple(dict.fromkeys(flags["model"])),
         excluded=tuple((min(span), max(span)) for span in flags["exclude"]),
+        breaks=tuple(sorted(set(flags["break"]))),
         **{
             name: flags[name]
             for name in ("same_shape", "same_width", "background", "noise", "negative", "bootstrap")

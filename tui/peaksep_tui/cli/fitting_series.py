@@ -9,11 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from peaksep.series.analysis import fit_series
-
 from peaksep.export.running import RunningTable
 from peaksep.export.series import series_bundle, series_json, series_tables, series_warnings
 from peaksep.peaks.assignments import label_peaks
+from peaksep.series.analysis import fit_series
 from peaksep.series.results import SeriesFit
 from peaksep.series.summary import Summary
 from peaksep.session.document import Session

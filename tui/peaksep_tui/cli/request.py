@@ -20,7 +20,7 @@ from peaksep_tui.cli import output
 
 if TYPE_CHECKING:
     from peaksep.export.bundle import Bundle
-    from peaksep_tui.drawing.marks import Figure
+    from peaksep_tui.drawing.text import Printable
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Outcome:
     json: Callable[[], Any]
     tables: Callable[[], Iterable[Table]] = tuple
     bundle: Callable[[], Bundle] | None = None
-    plots: Callable[[], Iterable[Figure]] = tuple
+    plots: Callable[[], Iterable[Printable]] = tuple
     warnings: Iterable[str] = ()
     text: Iterable[str] = ()
     """Paragraphs printed after the tables."""

@@ -38,8 +38,9 @@ def command(path: Path, only: str | None, **flags: Any) -> None:
         raise click.UsageError("the reading flags are for FILES: a session has its own")
     with output.progress_line() as progress:
         session = load_session(path, progress, sources=not files)
-    errors = {str(source.error) for source in session.sources}
-    output.print_warnings(notice for notice in session.notices if notice not in errors)
+    told_later = {str(source.error) for source in session.sources}
+    told_later |= {text for source in session.sources for s in source.series for text in s.warnings}
+    output.print_warnings(notice for notice in session.notices if notice not in told_later)
     request = take_request(flags, session)
     if (
         read == ReadOptions()
