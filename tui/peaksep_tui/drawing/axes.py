@@ -53,11 +53,13 @@ class Axis:
 
     def ticks_up(self) -> list[Tick]:
         """Round values for an upright axis: every few rows, and at least two if they fit."""
-        for most in (self.cells / 2.3, self.cells / 1.5, self.cells):
-            ticks = self._ticks(next(self._steps(max(most, 1.5))))
-            if len(ticks) > 1:
+        for rows_apart in (2.3, 1.5, 1, 0.5, 0.25):
+            ticks = self._ticks(next(self._steps(min(max(self.cells / rows_apart, 1.5), 8))))
+            # Of the ticks in one row, zero is kept, or else the one farthest from it.
+            by_row = dict(sorted(ticks, key=lambda tick: abs(float(tick[1])) or math.inf))
+            if len(by_row) > 1:
                 break
-        return ticks
+        return sorted(by_row.items())
 
     def _steps(self, most: float) -> Iterator[float]:
         """1, 2, 5, 10… times a power of ten, from the finest that gives at most `most` steps."""

@@ -82,7 +82,7 @@ def fit_figure(fit: Fit, spectrum: Spectrum | None = None, selected: int | None 
     residual = Line(*with_gaps(points, fit.residual, fit.settings))
     return over(
         spectrum,
-        Chart([_data(spectrum), *model, *shaded], spectrum.y_unit, 3.5),
+        Chart([_data(spectrum), *model, *shaded], spectrum.y_unit, 3),
         Chart([Rule(y=0), residual, *_excluded(fit.settings, "")], "residual"),
     )
 
@@ -123,7 +123,11 @@ def limits_figure(pair: Pair, curves: tuple[Array, Array, Array], name: str = "t
 def _zones(curves: tuple[Array, Array, Array], avoid: float, right: float) -> Iterator[Label]:
     """The verdicts' names, each in its part of the map, at a height away from the pair."""
     ratios, shoulder, detection = curves
-    level = 0.2 if avoid > 0.4 else 0.6
+    levels = np.array(
+        [level for level in (0.15, 0.3, 0.45, 0.6, 0.8) if not -0.1 < level - avoid < 0.2]
+    )
+    room = np.interp(levels, ratios, np.minimum(shoulder, right / 1.2) - detection)
+    level = float(levels[np.argmax(np.nan_to_num(room))])
     inner, outer = (float(np.interp(level, ratios, limit)) for limit in (detection, shoulder))
     zones = {"hidden": (0, inner), "shoulder": (inner, outer), "resolved": (outer, right)}
     for word, (low, high) in zones.items():
@@ -173,6 +177,6 @@ def _model(
         seen = np.abs(curve) > min(0.02 * tallest, 0.1 * np.abs(curve).max())
         y, chosen = background + curve, index == selected
         floor = background if chosen else None
-        marks.append(Line(x, np.where(seen, y, np.nan), ink=index, floor=floor, scales=scales))
+        marks.append(Line(x, np.where(seen, y, np.nan), "", index, "thin", floor, scales))
         marks.append(Label(center, float(np.interp(center, x, y)), str(index + 1), index, chosen))
     return [*marks, Line(x, total, name, "accent", scales=scales)]

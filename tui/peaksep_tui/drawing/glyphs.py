@@ -55,11 +55,13 @@ def _stroke(dots: list[tuple[int, int]]) -> str:
     if max(rows) - min(rows) < 2:
         level = sum(rows) / len(rows)
         return '"' if level < 0.75 else "-" if level < 2.25 else "_"
-    fall = sum(right) / len(right) - sum(left) / len(left) if left and right else 0
-    return "\\" if fall > 0.7 else "/" if fall < -0.7 else "|"
+    if not (left and right):
+        return "|"
+    fall = sum(right) / len(right) - sum(left) / len(left)
+    return "\\" if fall > 0.7 else "/" if fall < -0.7 else "=" if len(dots) < 5 else "#"
 
 
 def swatch(stroke: Stroke, glyphs: Glyphs) -> str:
     """A sample of a line for the legend."""
-    sample = {"solid": "⠤⠤", "dotted": "⠄⠄", "points": "⠄⠂"}[stroke]
+    sample = {"dotted": "⠄⠄", "points": "⠄⠂"}.get(stroke, "⠤⠤")
     return "".join(glyph(char, stroke, glyphs) for char in sample)

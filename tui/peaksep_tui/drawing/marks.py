@@ -29,7 +29,7 @@ from peaksep.spectrum import Array
 
 Ink = Literal["plain", "muted", "accent", "warning", "error", "good"] | int
 """A role, or a number from 0 for one of a set of colours that repeats."""
-Stroke = Literal["solid", "dotted", "points"]
+Stroke = Literal["solid", "thin", "dotted", "points"]
 Interval = tuple[float, float]
 
 
@@ -42,13 +42,14 @@ class Line:
     label: str = ""
     ink: Ink = "plain"
     style: Stroke = "solid"
-    """`points` leaves the points unjoined, unless they are too dense to tell apart."""
+    """`thin` is solid in braille and dots in coarser glyphs. `points` leaves the points unjoined,
+    unless they are too dense to tell apart."""
     floor: Array | None = None
     """Hatch the area between the curve and these values, one for each x."""
     scales: bool = True
     """False lets the curve run off the chart rather than stretch its axes."""
     margin: float = 0.0
-    """So may this much x at each end, where a derivative's filter runs out of points."""
+    """This much x at each end, where a derivative is wild, stretches the y axis only a little."""
 
     @cached_property
     def ascending(self) -> bool:

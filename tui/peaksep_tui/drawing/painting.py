@@ -12,8 +12,22 @@ from peaksep_tui.drawing.axes import Axis
 from peaksep_tui.drawing.canvas import rasterize
 from peaksep_tui.drawing.cells import Cells
 from peaksep_tui.drawing.glyphs import glyph
-from peaksep_tui.drawing.marks import Chart, Ink, Interval, Label, Line, Points, Rule, Span, spread
-from peaksep_tui.drawing.tracing import hatching, in_view, trace
+from peaksep_tui.drawing.marks import (
+    Chart,
+    Ink,
+    Interval,
+    Label,
+    Line,
+    Points,
+    Rule,
+    Span,
+    Stroke,
+    spread,
+)
+from peaksep_tui.drawing.tracing import Trace, hatching, in_view, trace
+
+_BEADS = 3
+"""Data under a line shows through in every third column, or a good fit would hide all of it."""
 
 
 @dataclass(frozen=True)
@@ -43,16 +57,20 @@ def y_axis(chart: Chart, view: Interval, rows: int) -> Axis:
     if 0 < low < 0.1 * high:
         low = 0.0
     labelled = any(isinstance(m, Label) and m.y is not None and m.above for m in chart.marks)
-    return Axis(low, high + (high - low) / (rows - 1) if labelled and rows > 5 else high, rows)
+    return Axis(low, high + (high - low) / (rows - 1) if labelled and rows > 9 else high, rows)
 
 
 def _heights(mark: Line | Points, low: float, high: float) -> Array:
     if isinstance(mark, Line):
-        if mark.margin and len(mark.x):
-            inner = max(low, mark.x[0] + mark.margin), min(high, mark.x[-1] - mark.margin)
-            low, high = inner if inner[1] - inner[0] > (high - low) / 3 else (low, high)
         x, y = in_view(mark, low, high) if mark.scales else (mark.x[:0], mark.y[:0])
-        return y if mark.ascending else y[(x >= low) & (x <= high)]
+        if not mark.ascending:
+            return y[(x >= low) & (x <= high)]
+        if mark.margin and len(x):
+            inner = y[(x >= mark.x[0] + mark.margin) & (x <= mark.x[-1] - mark.margin)]
+            if len(inner) > len(y) / 3:
+                bottom, top = spread(inner)
+                return y.clip(bottom - (top - bottom) / 4, top + (top - bottom) / 4)
+        return y
     seen = (mark.x >= low) & (mark.x <= high)
     y = mark.y[seen]
     if mark.errors is None:
@@ -110,18 +128,32 @@ def _lines(sheet: Cells, lines: list[Line], area: Area) -> None:
     """A cell has one colour, so solid lines take whole cells from the rest, and stay thin."""
     look, axes = sheet.look, (area.across, area.up)
     if not look.colors and len(lines) > 1:  # dense points would pass for one of the lines
-        lines = [
-            replace(line, style="dotted") if line.style == "points" else line for line in lines
-        ]
-    # Hatching would bury the curves in anything coarser than braille.
-    behind = [(line, hatching(line, *axes)) for line in lines if look.glyphs == "braille"]
-    behind += [(line, trace(line, *axes)) for line in lines if line.style != "solid"]
-    for layer in behind, [(line, trace(line, *axes)) for line in lines if line.style == "solid"]:
-        traces = [path for _, path in layer]
-        for row, column, char, number in rasterize(traces, area.across.cells, area.up.cells):
-            line = layer[number][0]
-            shown = glyph(char, line.style, look.glyphs)
-            sheet.rows[area.top + row][area.left + column] = (shown, line.ink, False)
+        lines = [replace(ln, style="dotted") if ln.style == "points" else ln for ln in lines]
+
+    def traced(*styles: Stroke) -> list[tuple[Line, Trace]]:
+        return [(line, trace(line, *axes)) for line in lines if line.style in styles]
+
+    if look.glyphs == "braille":
+        hatched = [(line, hatching(line, *axes)) for line in lines]
+        back, front = traced("dotted") + hatched + traced("points"), traced("thin", "solid")
+    else:
+        back, front = traced("dotted", "thin", "points"), traced("solid")
+    cells = _layer(back, area)
+    for (row, column), (char, line) in _layer(front, area).items():
+        under = cells.get((row, column))
+        if under and under[1].style == "points" and column % _BEADS == 0:
+            if look.glyphs == "braille":
+                char = chr(ord(char) | ord(under[0]))
+            line = replace(line, ink=under[1].ink)
+        cells[row, column] = char, line
+    for (row, column), (char, line) in cells.items():
+        shown = glyph(char, line.style, look.glyphs)
+        sheet.rows[area.top + row][area.left + column] = (shown, line.ink, False)
+
+
+def _layer(lines: list[tuple[Line, Trace]], area: Area) -> dict[tuple[int, int], tuple[str, Line]]:
+    inked = rasterize([path for _, path in lines], area.across.cells, area.up.cells)
+    return {(row, column): (char, lines[number][0]) for row, column, char, number in inked}
 
 
 def _points(sheet: Cells, points: Points, area: Area) -> set[tuple[int, int]]:
@@ -165,12 +197,16 @@ def _label(sheet: Cells, label: Label, area: Area, taken: set[tuple[int, int]]) 
     def covers(cell: int) -> bool:
         return not all(sheet.is_blank(area.row(cell), area.left + at) for at in columns)
 
-    near = (wanted + shift for shift in (0, 1, -2, -1, 2))
+    near = (wanted + shift for shift in (0, -2, 1, -1, 2))
     free = [
         c for c in near if 0 <= c < area.up.cells and not any((c, at) in taken for at in columns)
     ]
     if free:
-        cell = min(free[:3], key=covers) if label.above and label.y is not None else free[0]
+        cell = (
+            min(free[: 2 + (area.up.cells > 9)], key=covers)
+            if label.above and label.y is not None
+            else free[0]
+        )
         # The margin keeps 1 and 2 from reading as 12.
         taken |= {(cell, at) for at in range(start - 1, start + size + 1)}
         sheet.write(area.row(cell), area.left + start, text, label.ink, label.selected)

@@ -40,7 +40,9 @@ class FitPane(FitSettingsPane):
         Action("b", "bootstrap", "Compute bootstrap intervals"),
         Action("i", "intervals", "Show the bootstrap intervals, or the standard errors"),
         Action("G", "keep", "Make the fitted values the guesses"),
-        Action("z", "enlarge", "Give the whole pane to the plot, to the table, or to both"),
+        Action(
+            "z", "enlarge", "Give the whole pane to the plot, to the table, or to both", "enlarge"
+        ),
     )
     TERMS = (
         ("residual", "The data minus the fit: it should look like noise."),
@@ -68,17 +70,16 @@ class FitPane(FitSettingsPane):
 
     def show(self) -> None:
         result = self.fitted.update()
-        fit, tall = result.fit, self.app.size.height >= 36
-        self.table.show(*fit_results.table(result, self.look, self._shows_intervals))
+        fit, (width, height) = result.fit, self.app.size
+        self.table.show(*fit_results.table(result, self.look, self._shows_intervals, width < 110))
         self.table.display = bool(fit.peaks) and self._enlarged != 1
         self.plot.display = self._enlarged != 2 or not fit.peaks
-        self.table.styles.max_height = None if self.plot.display else self.app.size.height - 5
+        self.table.styles.max_height = None if self.plot.display else height - 5
         selected = fit.peaks[self.table.row].index if fit.peaks and self._picked else None
-        whole = self.workspace.prepared.peek(self.session) if self.fitted.current else None
-        self.draw(fit_figure(fit, whole, selected))
+        self.draw(fit_figure(fit, self.fitted.spectrum, selected))
         warnings = [f"! {warning}" for warning in result.warnings]
-        rows = 1 if self._enlarged == 1 else 6 if tall else 2
-        more = f"w shows {'it all' if len(warnings) == 1 else f'all {len(warnings)} warnings'}"
+        rows = 1 if self._enlarged == 1 else min(max((height - 16 - len(fit.peaks)) // 2, 1), 6)
+        more = "w shows all" if len(warnings) == 1 else f"w shows all {len(warnings)}"
         self.remarks.show(warnings, self.look, rows, self.look.warning, more)
 
     @property

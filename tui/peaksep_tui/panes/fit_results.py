@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rich.text import Text
 
-from peaksep.peaks.results import FittedPeak, Separation
+from peaksep.peaks.results import Fit, FittedPeak, Separation
 from peaksep.peaks.shapes import SHAPES
 from peaksep.rounding import plain, with_error
 from peaksep_tui.dialogs.page import Section
@@ -21,10 +21,12 @@ MEASURES = {
     "area": "area",
     "share": "area %",
 }
-_OPTIONAL = {"height": 2, "share": 1}
+_OPTIONAL = {"height": 3, "share": 1}
 
 
-def table(result: Separation, look: Look, intervals: bool) -> tuple[list[Column], list[Row]]:
+def table(
+    result: Separation, look: Look, intervals: bool, narrow: bool
+) -> tuple[list[Column], list[Row]]:
     fit = result.fit
     extras = [extra.name for extra in SHAPES[fit.model].extras]
     labelled = any(peak.label for peak in fit.peaks)
@@ -36,25 +38,34 @@ def table(result: Separation, look: Look, intervals: bool) -> tuple[list[Column]
         ),
         *(Column(name, optional=6) for name in extras),
         Column("seen in", False, 4 * intervals),
-        Column("next peak", False, 5 if intervals else 3),
+        Column("next peak", False, 5 if intervals else 2),
         *[Column("label", False, 4)] * labelled,
     ]
     rows: list[Row] = []
     for at, peak in enumerate(fit.peaks):
-        row = [
+        row: Row = [
             Text(str(peak.index + 1), ink_style(peak.index, look)),
-            *(_interval(peak, name) if intervals else _measure(peak, name) for name in MEASURES),
-            *(with_error(peak.shape[name], peak.shape_err.get(name)) for name in extras),
+            *(
+                _interval(peak, name) if intervals else _measure(fit, peak, name)
+                for name in MEASURES
+            ),
+            *(_measure(fit, peak, name) for name in extras),
             EVIDENCE[peak.evidence].short,
             verdict_text(result.pairs[at].verdict, look) if at < len(result.pairs) else "",
-            *[peak.label] * labelled,
+            *[Text(peak.label)] * labelled,
         ]
+        if narrow:  # the spaces are worth more between the columns than around the sign
+            row = [c.replace(" ± ", "±") if isinstance(c, str) else c for c in row]
         rows.append(row)
     return columns, rows
 
 
-def _measure(peak: FittedPeak, name: str) -> str:
-    return with_error(getattr(peak, name), getattr(peak, f"{name}_err"))
+def _measure(fit: Fit, peak: FittedPeak, name: str) -> str:
+    if name in peak.shape:
+        text = with_error(peak.shape[name], peak.shape_err.get(name))
+    else:
+        text = with_error(getattr(peak, name), getattr(peak, f"{name}_err"))
+    return f"{text} fixed" if name in fit.guesses[peak.index].fixed else text
 
 
 def _interval(peak: FittedPeak, name: str) -> str:
@@ -85,8 +96,8 @@ def _peak(result: Separation, at: int) -> Section:
     entries = []
     for name, title in MEASURES.items():
         interval = f"   95%: {_interval(peak, name)}" if name in peak.intervals else ""
-        entries.append((title, _measure(peak, name) + interval))
-    entries += [(name, with_error(v, peak.shape_err.get(name))) for name, v in peak.shape.items()]
+        entries.append((title, _measure(result.fit, peak, name) + interval))
+    entries += [(name, _measure(result.fit, peak, name)) for name in peak.shape]
     widths = {name: plain(v) for name, v in (("s", peak.s), ("s'", peak.s_prime)) if v is not None}
     entries += [(", ".join(widths), ", ".join(widths.values()))] * bool(widths)
     if at < len(result.pairs):

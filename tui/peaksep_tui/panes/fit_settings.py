@@ -32,8 +32,10 @@ SWITCHES = {
     "negative": "negative peaks",
 }
 SETTINGS_ACTIONS = (
-    Action("m", "model", "Choose the model: the shape of the peaks", "model"),
-    Action("c", "settings", "Change the fit's settings, from a list of them all", "settings"),
+    Action("m", "model", "Choose the model: the shape of the peaks"),
+    Action(
+        "c", "settings", "Change a setting: model, background, noise, widths and more", "settings"
+    ),
     Action("g", "background", "Choose the background"),
     Action("e", "exclude", "Exclude a region: press at each end, or inside one to restore it"),
     Action("E", "type_excluded", "Type the excluded regions"),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from peaksep.errors import PeaksepError
 from peaksep.peaks.results import Separation
 from peaksep.session.memo import Key
+from peaksep.spectrum import Spectrum
 from peaksep_tui.panes.base import Pane
 
 NO_PEAKS = "Press a to find the peaks and fit them, or place your own in pane 2 or 3."
@@ -18,6 +19,8 @@ class Fitted:
         self._pane = pane
         self._tried: Key | None = None
         self._last: Separation | None = None
+        self.spectrum: Spectrum | None = None
+        """What was fitted, with its excluded points."""
         self.current = False
         """The result is for the session as it is now."""
 
@@ -26,7 +29,10 @@ class Fitted:
         pane, memo = self._pane, self._pane.workspace.separation
         result, key = pane.result(memo, start=False), memo.key(pane.session)
         has_peaks = any(peak.enabled for peak in pane.session.peaks)
-        self._last, self.current = result.value, result.value is not None and not result.stale
+        self.current = result.value is not None and not result.stale
+        if self.current or result.value is not self._last:
+            self.spectrum = pane.workspace.prepared.peek(pane.session) if self.current else None
+        self._last = result.value
         running = result.running
         if has_peaks and not (self.current or running or result.error or key == self._tried):
             pane.result(memo, "Fitting")

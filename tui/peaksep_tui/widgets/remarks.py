@@ -20,8 +20,10 @@ class Remarks(Lines):
         lines = [line for text in texts for line in wrapped(text, width, look, style)]
         if len(lines) > rows:
             lines, tail = lines[:rows], Text(look.spell(f"… {more}".strip()), look.accent)
-            lines[-1].truncate(width - tail.cell_len)
+            while lines[-1].cell_len + tail.cell_len > width and lines[-1]:
+                lines[-1].right_crop(len(lines[-1]) - max(lines[-1].plain.rfind(" "), 0))
             lines[-1].rstrip()
+            lines[-1].remove_suffix(".")
             lines[-1].append(tail)
         self.styles.height = len(lines)
         self.put(*lines)

@@ -162,30 +162,33 @@ class TableView(Widget):
 
     def _fit(self, room: int) -> dict[int, int]:
         """The columns to show, with their widths."""
-        shown = dict(enumerate(self._widths))
-        held = self.column if self._by_cell else None
+        shown = {index: self._widths[index] for index in self._worth_showing(room)}
 
-        def excess(least: bool) -> int:
-            cut = [
-                w if self.columns[i].numeric or not least else min(w, 2 * _LEAST_TEXT)
-                for i, w in shown.items()
-            ]
-            return sum(cut) + len(cut) - 1 - room
+        def too_wide() -> bool:
+            return sum(shown.values()) + len(shown) - 1 > room
 
-        for index in sorted(shown, key=lambda i: -self.columns[i].optional):
-            if self.columns[index].optional and index != held and excess(least=True) > 0:
-                del shown[index]
         texts = [index for index in shown if not self.columns[index].numeric]
-        while texts and excess(least=False) > 0:
-            widest = max(texts, key=shown.__getitem__)
-            if shown[widest] <= _LEAST_TEXT:
-                break
-            shown[widest] -= 1
+        while too_wide() and any(shown[index] > _LEAST_TEXT for index in texts):
+            shown[max(texts, key=shown.__getitem__)] -= 1
         # Still too wide: scroll sideways, past the first column, as far as the selected one.
-        while len(shown) > 1 and excess(least=False) > 0:
+        while too_wide() and len(shown) > 1:
             second, last = list(shown)[1], list(shown)[-1]
             del shown[last if last > self.column else second]
         return shown
+
+    def _worth_showing(self, room: int) -> list[int]:
+        """The columns that must be there, and the optional ones that then have room."""
+        ranks = [column.optional for column in self.columns]
+        if self._by_cell and ranks:
+            ranks[self.column] = 0
+        kept = []
+        for index in sorted(range(len(ranks)), key=ranks.__getitem__):
+            width = self._widths[index]
+            least = width if self.columns[index].numeric else min(width, 2 * _LEAST_TEXT)
+            if least <= room or not ranks[index]:
+                kept.append(index)
+                room -= least + 2
+        return sorted(kept)
 
     def render_line(self, y: int) -> Strip:
         look, index = self._look, self._top + y - 1
