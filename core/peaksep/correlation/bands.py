@@ -15,6 +15,7 @@ from peaksep.correlation.results import Band, PowerPeak
 from peaksep.correlation.wording import position
 
 _SAME_BAND = 0.25  # of the width; the flanks of a band that moves peak from 0.29 outwards
+_DIP = "a dip below zero: a negative band, or only a gap under a lowered baseline"
 _LEAST_SHIFT = 0.01  # of the width
 
 
@@ -31,7 +32,10 @@ def merge_bands(
     changing, strong = peaks.get("mean", ()), peaks.get("none", ())
     partners = _pair_up(changing, strong)
     alone = [peak for peak in strong if peak not in partners.values()]
-    bands = [band("none", peak) for peak in alone]
+    bands = [
+        replace(band("none", peak), note=_DIP if dynamics.mean.y[peak.index] < 0 else "")
+        for peak in alone
+    ]
     bands += [band(name, p) for name in peaks if name not in ("mean", "none") for p in peaks[name]]
     for peak in changing:
         if peak in partners:
@@ -40,6 +44,11 @@ def merge_bands(
             note = _doubt(dynamics, peak, changing, alone)
             bands.append(replace(band("mean", peak), shifted=bool(note), note=note))
     return tuple(sorted(bands, key=lambda band: band.x))
+
+
+def guesses(bands: Sequence[Band], negative: bool = False) -> list[Band]:
+    """The bands that a fit should start from. Dips count only if it allows `negative` peaks."""
+    return [band for band in bands if negative or band.note != _DIP]
 
 
 def _pair_up(

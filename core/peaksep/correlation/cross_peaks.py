@@ -16,7 +16,7 @@ from peaksep.spectrum import Array
 MOST_BANDS = 24
 """Pairs are made of this many of the strongest bands on each axis."""
 _SLICES = 6
-_APART = 0.3  # of a power peak's width: a lobe of Ψ that is nearer is that band itself
+_APART = 0.3  # of their mean width: a lobe of Ψ that is nearer is that band itself
 _LEAST_LOBE = 0.15  # of the largest in the slices
 
 
@@ -38,28 +38,32 @@ def hidden_points(
     `power` and `peaks` are those of the mean reference.
     """
     size, ceiling = np.sqrt(power), noise_limits(dynamics, noise)[1]
+    taken = [(peak.x, peak.fwhm) for peak in peaks]
+    probes, largest = [peak.index for peak in peaks[:_SLICES]], 0.0
+    found: list[int] = []
+    for _ in range(2):  # a peak of Ψ may lie between two such bands, so their rows are read too
+        lobes = _lobes(dynamics, noise, probes)
+        largest = max([largest, *(prominence for _, prominence, _ in lobes)])
+        for index, prominence, fwhm in lobes:
+            x = float(dynamics.x[index])
+            if prominence < _LEAST_LOBE * largest or len(found) == _SLICES:
+                break
+            new = all(abs(x - center) >= _APART * (width + fwhm) / 2 for center, width in taken)
+            if new and size[index] > ceiling[index] and not _in_gap(dynamics, size, index, fwhm):
+                taken.append((x, fwhm))
+                found.append(index)
+        probes = found.copy()
+    return found
+
+
+def _lobes(dynamics: Dynamics, noise: Noise, rows: list[int]) -> list[tuple[int, float, float]]:
+    """The `summits` of Ψ along these rows, largest first."""
     lobes = []
-    for peak in peaks[:_SLICES]:
-        probe = dynamics.weights * dynamics.turned[:, peak.index]
+    for row in rows:
+        probe = dynamics.weights * dynamics.turned[:, row]
         error = noise.level * np.sqrt(probe**2 @ noise.excess)
         lobes += summits(dynamics, noise, np.abs(probe @ dynamics.changes), error)
-    lobes.sort(key=lambda lobe: -lobe[1])
-    taken = [(peak.x, peak.fwhm) for peak in peaks]
-    found = []
-    for index, prominence, fwhm in lobes:
-        x = float(dynamics.x[index])
-        if prominence < _LEAST_LOBE * lobes[0][1] or len(found) == _SLICES:
-            break
-        if any(abs(x - center) < _APART * max(width, fwhm) for center, width in taken):
-            continue
-        # Under a drifting baseline Ψ also peaks in the gaps between bands.
-        around = np.abs(dynamics.x - x) <= fwhm / 2
-        mean = dynamics.mean.y
-        in_gap = _in_valley(size, index, around) and _in_valley(mean, index, around)
-        if size[index] > ceiling[index] and not in_gap:
-            taken.append((x, fwhm))
-            found.append(index)
-    return found
+    return sorted(lobes, key=lambda lobe: -lobe[1])
 
 
 def find_cross_peaks(
@@ -86,6 +90,10 @@ def _on(axis: slice, index: int) -> bool:
     return bool(axis.start <= index < axis.stop)
 
 
-def _in_valley(curve: Array, index: int, around: Array) -> bool:
-    near = curve[around]
-    return bool(curve[index] - near.min() <= 0.1 * np.ptp(near))
+def _in_gap(dynamics: Dynamics, size: Array, index: int, fwhm: float) -> bool:
+    """Under a drifting baseline Ψ also peaks between bands, where spectrum and power are least."""
+    around = np.abs(dynamics.x - dynamics.x[index]) <= fwhm / 2
+    return all(
+        curve[index] - curve[around].min() <= 0.1 * np.ptp(curve[around])
+        for curve in (size, dynamics.mean.y)
+    )

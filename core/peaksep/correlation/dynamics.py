@@ -98,9 +98,9 @@ def make_dynamics(
 
 def _values(series: Series, falling: bool) -> tuple[Array, str, list[str]]:
     """The perturbation, its name, and what the user should know of it."""
-    name = series.value_name or "value"
+    name = series.value_name if series.value_name not in ("", "value") else "series value"
     if series.values is None or len(set(series.values)) == 1:
-        cause = "have no perturbation values" if series.values is None else f"share one {name}"
+        cause = "have no series values" if series.values is None else f"share one {name}"
         notice = f"The spectra {cause}, so they are taken in the order given, evenly spaced."
         return np.arange(1.0, len(series) + 1), "spectrum number", [notice]
     values = np.array(series.values, dtype=np.float64)

@@ -16,11 +16,10 @@ def overall_order(bands: Sequence[float], pairs: Sequence[CrossPeak], axis: Arra
     """Place the `bands`, strongest first, where no pair contradicts or fails to support it."""
     before = {(p.first, p.x2 if p.first == p.x1 else p.x1) for p in pairs if p.first is not None}
     if not before:
-        cause = (
-            "the asynchronous signal is only noise"
-            if pairs
-            else "it takes two bands that change above the noise"
-        )
+        if any(pair.same_direction is not None for pair in pairs):
+            cause = "between the bands the asynchronous signal is only noise"
+        else:
+            cause = "it takes two bands whose changes are related and above the noise"
         return Order(text=f"No order of events: {cause}.")
     conflicts = _conflicts(bands, before)
     torn = {x for circle in conflicts for x in circle}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -68,6 +70,9 @@ def summits(
         left, right = (
             np.interp(about[f"{s}_ips"], np.arange(len(x)), x) for s in ("left", "right")
         )
+        for at, (one, other) in enumerate(pairwise(peaks)):  # or the highest spans its neighbours
+            valley = x[one + part[one:other].argmin()]
+            right[at], left[at + 1] = min(right[at], valley), max(left[at + 1], valley)
         indices: NDArray[np.intp] = peaks + stretch.start
         found += zip(
             indices.tolist(), about["prominences"].tolist(), (right - left).tolist(), strict=True

@@ -24,7 +24,7 @@ CAVEAT = "Noda's rules hold for the mean reference and for bands that change mon
 
 _FEWEST_FOR_SCATTER = 6
 _SURE = 4.0  # standard errors by which Φ or Ψ must leave zero
-_CHANCE, _FIRM = 2.5, 4.0  # Ψ over the error that the scatter between spectra gives it
+_CHANCE = 2.5  # Ψ over the error that the scatter between spectra gives it
 _TURNS_BACK = 0.25  # of its whole change
 
 
@@ -77,7 +77,7 @@ class Rules:
         if abs(phi) <= _SURE * self._error(changes, pair):
             return peak("unrelated", f"{names[0]} and {names[1]} have no direction in common")
         way = "in the same direction" if phi > 0 else "in opposite directions"
-        sureness = self._over_scatter(psi, changes, turned)
+        sureness = self._over_scatter(psi, pair)
         # In a short series a real change is rough too, so there scatter only casts doubt.
         by_chance = sureness < _CHANCE and len(weights) >= _FEWEST_FOR_SCATTER
         if by_chance or abs(psi) <= _SURE * self._error(turned, pair):
@@ -95,27 +95,33 @@ class Rules:
         gains = (self._dynamics.weights**2 * self._noise.excess) @ partners**2
         return float(np.sqrt(gains[::-1] @ self._level[pair] ** 2))
 
-    def _over_scatter(self, psi: float, changes: Array, turned: Array) -> float:
+    def _over_scatter(self, psi: float, pair: list[int]) -> float:
         """Ψ over what jumps between spectra, as of a restless baseline, would make of it.
 
         Only the part of one band's course that is not in proportion to the other's adds to Ψ.
         """
         weights = self._dynamics.weights
+        changes, turned = self._changes[:, pair], self._turned[:, pair]
         products = (weights * changes.T) @ changes
         # Sharp steps are as rough as scatter, but they never turn back and lie far out of step.
         far = abs(psi) > 0.15 * np.sqrt(products[0, 0] * products[1, 1])
         if far and all(_retreat(course) < 0.1 * np.ptp(course) for course in changes.T):
             return np.inf
-        apart = changes[:, ::-1] - changes * products[0, 1] / np.diag(products)
-        gains = np.sqrt(weights**2 @ turned**2)
-        error = (perturbation.scatter(self._dynamics.t, apart) * gains).min()
+        shares = products[0, 1] / np.diag(products)
+        scatter = perturbation.scatter(self._dynamics.t, changes[:, ::-1] - changes * shares)
+        level = self._level[pair]
+        if (scatter < 1.5 * np.hypot(level[::-1], level * shares)).all():
+            return np.inf  # no more than the noise, which is known far better
+        error = (scatter * np.sqrt(weights**2 @ turned**2)).min()
         return float(abs(psi) / error) if error else np.inf
 
     def _doubt(self, sureness: float, changes: Array, pair: list[int], names: list[str]) -> str:
         for name, course, level in zip(names, changes.T, self._level[pair], strict=True):
             if _turns_back(course, level * np.sqrt(self._noise.excess.max())):
                 return f"{name} is not monotonic"
-        return "the spectra scatter nearly as much" if sureness < _FIRM else ""
+        # Few spectra tell their scatter poorly: this follows Student's t for one chance in 500.
+        firm = 3.1 + 40 / max(len(changes) - 2, 4)
+        return "the spectra scatter nearly as much" if sureness < firm else ""
 
 
 def _retreat(course: Array) -> float:

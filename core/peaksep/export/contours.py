@@ -23,7 +23,11 @@ if TYPE_CHECKING:
 _POINTS = 500  # along an axis: finer than print shows
 _LEVELS = np.array([0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0])
 _MOST_LABELS, _MOST_CURVES = 14, 40
-_SIGNS = "Positive values are red with solid contours, negative ones blue with dashed contours."
+_SIGNS = (
+    "Positive values are red with solid contours, negative ones blue with dashed contours. "
+    "The contours lie at 2, 5, 10, 20, 35, 50 and 70% of the largest value, "
+    "less any within the noise."
+)
 
 
 def correlation_figures(result: Correlation) -> tuple[Figure, ...]:
@@ -34,7 +38,7 @@ def correlation_figures(result: Correlation) -> tuple[Figure, ...]:
             f"Synchronous and asynchronous maps, {title}, with the mean spectrum along the edges. "
             + _SIGNS,
             partial(_draw_pair, result, name),
-            (7.2, 4.3),
+            (7.2, 4.05),
         )
         for name, title in titles.items()
     )
@@ -141,6 +145,7 @@ def _second_axis(axes: Axes, edge: Axes, spectrum: Spectrum) -> None:
 
 def _contours(shown: Map, axes: Axes, legend: Axes, label: str) -> None:
     from matplotlib import colormaps
+    from matplotlib.ticker import MaxNLocator
 
     x1, x2, values = shown.thinned(_POINTS)
     largest = float(np.abs(values).max())
@@ -159,10 +164,12 @@ def _contours(shown: Map, axes: Axes, legend: Axes, label: str) -> None:
     inner = levels[(levels > values.min()) & (levels < values.max())]
     if inner.size:
         styles = ["dashed" if level < 0 else "solid" for level in inner]
-        axes.contour(x1, x2, values.T, inner, colors="0.15", linewidths=0.3, linestyles=styles)
-    middle = upper[(len(upper) - 1) // 2]
-    ticks = [-largest, -middle, 0.0, middle, largest]
-    bar = legend.figure.colorbar(filled, legend, orientation="horizontal", label=label)
+        axes.contour(x1, x2, values.T, inner, colors="0.15", linewidths=0.45, linestyles=styles)
+    bar = legend.figure.colorbar(
+        filled, legend, orientation="horizontal", spacing="proportional", label=label
+    )
+    ticks = MaxNLocator(6, steps=[1, 2, 5], symmetric=True).tick_values(-largest, largest)
+    ticks = [tick for tick in ticks if abs(tick) <= largest]
     bar.set_ticks(ticks, labels=[plain(t, 2).replace("-", "−") for t in ticks], fontsize=7)
 
 

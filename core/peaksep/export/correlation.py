@@ -9,7 +9,7 @@ import numpy as np
 from peaksep.correlation.maps import Kind, Map
 from peaksep.correlation.results import Band, Correlation, CrossPeak, Reading
 from peaksep.correlation.rules import CAVEAT
-from peaksep.correlation.wording import listed
+from peaksep.correlation.wording import listed, position
 from peaksep.export.bundle import Bundle
 from peaksep.export.contours import correlation_figures
 from peaksep.export.separation import axis_unit, x_column
@@ -114,7 +114,11 @@ def cross_peaks_table(result: Correlation, reference: str | None = None) -> Tabl
         Column("rule", [peak.rule for peak in peaks]),
     )
     title = f"Cross peaks, {result.reference_title(reading.reference)}"
-    return Table(f"correlation-cross-{reading.reference}", title, columns)
+    named = {peak.x for peak in reading.power_peaks}
+    lobes = sorted({x for peak in peaks for x in (peak.x1, peak.x2)} - named)
+    words = listed(position(x, result.dynamics.x) for x in lobes)
+    note = f"At {words} Ψ has a peak and the power has none: a hidden band, or one that moves."
+    return Table(f"correlation-cross-{reading.reference}", title, columns, note if lobes else "")
 
 
 def correlation_tables(result: Correlation) -> tuple[Table, ...]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -17,6 +17,9 @@ from peaksep.session.sources import open_source
 from peaksep_tui.cli import output
 from peaksep_tui.cli.options import Request, analysis_command, wrong_call
 from peaksep_tui.cli.request import Outcome
+
+if TYPE_CHECKING:
+    from peaksep_tui.drawing.text import Printable
 
 _WORDS = [name for name in REFERENCES if name != "spectrum"]
 
@@ -107,7 +110,7 @@ def outcome(request: Request, session: Session) -> Outcome:
     )
 
 
-def _plots(result: Correlation) -> Iterable[Any]:
+def _plots(result: Correlation) -> Iterable[Printable]:
     from peaksep_tui.drawing.correlation import printed_figures
 
     return printed_figures(result)

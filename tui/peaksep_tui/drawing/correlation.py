@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from rich.text import Text
@@ -14,6 +14,7 @@ from peaksep.processing.units import runs_backwards, unit_label
 from peaksep.rounding import plain
 from peaksep_tui.drawing.heat import draw_map
 from peaksep_tui.drawing.marks import Chart, Figure, Interval, Label, Line, Mark, Rule
+from peaksep_tui.drawing.text import Printable
 from peaksep_tui.terminal import Look
 
 _MOST_LABELS, _MOST_CURVES = 12, 9
@@ -55,7 +56,7 @@ def dynamic_figure(result: Correlation, reference: str | None, view: Interval | 
     return _figure(result, [Chart(marks)], view)
 
 
-def printed_figures(result: Correlation) -> Iterator[Figure | Callable[[Look, int, int], Text]]:
+def printed_figures(result: Correlation) -> Iterator[Printable]:
     """For `--plot`: the power spectra, and both maps of the first reference."""
 
     def heat(kind: Kind, look: Look, width: int, height: int) -> Text:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from peaksep.correlation.bands import guesses
 from peaksep.correlation.settings import CorrelationSettings, Reference
 from peaksep.correlation.wording import position
 from peaksep.errors import PeaksepError
@@ -127,13 +128,14 @@ def findings(result: Correlation, reference: str | None) -> Page:
 
 def send_guesses(pane: Pane, result: Correlation) -> None:
     """Add the bands to the Peaks table, beside any peaks that the user has there."""
-    if not result.bands:
+    bands = guesses(result.bands, pane.session.fit.negative)
+    if not bands:
         raise PeaksepError("No band stands out from the noise, so there is nothing to send.")
     peaks = own = pane.session.peaks
-    for band in result.bands:
+    for band in bands:
         if all(abs(peak.center - band.x) > band.fwhm / 4 for peak in own):
             peaks = editing.add(peaks, Peak(band.x))
-    added, known = len(peaks) - len(own), len(result.bands) - len(peaks) + len(own)
+    added, known = len(peaks) - len(own), len(bands) - len(peaks) + len(own)
     pane.change(replace(pane.session, peaks=peaks), "bands as guesses")
     pane.go_to("peaks")
     there = f", and {known} had a peak already" if known else ""
