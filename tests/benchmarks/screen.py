@@ -115,7 +115,7 @@ def many_files(folder, count=10_000):
         report(f"{count} files: lag after a held key", held_key_lag(terminal, ["\x1b[B"]), 200)
         start = time.perf_counter()
         terminal.send("*.csv\r")
-        terminal.expect(f"1/{count}")
+        terminal.expect(f"1/{count}", patience=600)
         report(f"{count} files: opening them all", time.perf_counter() - start, None, "s")
         browse_series(terminal, f"{count} files")
 
@@ -137,6 +137,10 @@ def browse_series(terminal, name):
 
 
 def main():
+    # An installed package has its byte code compiled, whatever this environment says.
+    cache = tempfile.TemporaryDirectory()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ["PYTHONPYCACHEPREFIX"] = cache.name
     parts = (lambda f: start_up(), lambda f: plots(f, 500), lambda f: plots(f, 100_000))
     for part in (*parts, many_files, wide_table):
         with tempfile.TemporaryDirectory() as folder:

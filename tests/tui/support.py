@@ -97,7 +97,7 @@ class User:
             elif jobs and app.jobs.active:
                 await asyncio.sleep(0.005)
             else:
-                app.screen._on_timer_update()
+                app.screen.call_later(app.screen._on_timer_update)  # draw now, not in 1/60 s
                 await self.pilot._wait_for_screen()
                 if not app._frame_due and not (jobs and app.jobs.active):
                     return

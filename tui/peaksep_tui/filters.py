@@ -14,6 +14,7 @@ from textual.filter import LineFilter
 
 from peaksep_tui.terminal import Look, ascii_cell
 
+_SYSTEMS = {16: ColorSystem.STANDARD, 256: ColorSystem.EIGHT_BIT}
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -25,10 +26,11 @@ class FitToTerminal(LineFilter):
         self.ascii, self.colors = look.glyphs == "ascii", look.colors
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
-        return [
+        fitted = (
             Segment(self._text(text), style and _reduced(style, self.colors), control)
             for text, style, control in segments
-        ]
+        )
+        return list(Segment.simplify(fitted))
 
     def _text(self, text: str) -> str:
         text = _CONTROL.sub(lambda match: "?" * cell_len(match[0]), text)
@@ -40,10 +42,11 @@ class FitToTerminal(LineFilter):
 
 @lru_cache(2048)
 def _reduced(style: Style, colors: int) -> Style:
-    if not colors:
-        return style.without_color
-    if colors > 256:
-        return style
-    system = ColorSystem.EIGHT_BIT if colors == 256 else ColorSystem.STANDARD
-    ink, paper = (color and color.downgrade(system) for color in (style.color, style.bgcolor))
-    return style + Style.from_color(ink, paper)
+    """Within `colors`. The terminal's own colours go unsaid, which spares a slow line."""
+    system = _SYSTEMS.get(colors, ColorSystem.TRUECOLOR)
+    ink, paper = (
+        color.downgrade(system) if colors and color and not color.is_default else None
+        for color in (style.color, style.bgcolor)
+    )
+    marks = ("bold", "dim", "italic", "underline", "reverse", "strike")
+    return Style(color=ink, bgcolor=paper, **{mark: getattr(style, mark) or None for mark in marks})

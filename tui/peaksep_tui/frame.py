@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 from rich.cells import cell_len
@@ -41,6 +41,12 @@ class Lines(Widget):
     def __init__(self) -> None:
         super().__init__()
         self.lines: Sequence[Text] = ()
+        self._made_from: object = None
+
+    def unchanged(self, *inputs: object) -> bool:
+        """Whether these inputs and the window are those of the last call."""
+        before, self._made_from = self._made_from, (inputs, self.app.size)
+        return before == self._made_from
 
     def put(self, *lines: Text) -> None:
         if lines != self.lines:
@@ -55,6 +61,8 @@ class TabBar(Lines):
     DEFAULT_CSS = "TabBar { padding: 0; margin-bottom: 1; }"
 
     def show(self, current: int, look: Look) -> None:
+        if self.unchanged(current, look):
+            return
         tabs = [
             Text(f"[{number} {pane.title}]", f"bold reverse {look.accent}")
             if number == current
@@ -89,6 +97,8 @@ class StatusLine(Lines):
     def show(
         self, name: str, facts: Sequence[str], flags: Text, job: Job | None, look: Look
     ) -> None:
+        if self.unchanged(name, facts, flags, job, self.message, look) and not job:
+            return
         width = self.app.size.width - 2
         if job:
             lines = [_spread(_progress(job, look), key_hints([("Esc", "stop")], look), width)]
@@ -123,7 +133,9 @@ def _progress(job: Job, look: Look) -> Text:
 class Footer(Lines):
     """The pane's own keys, then as many global ones as fit. Help and quit always do."""
 
-    def show(self, actions: Iterable[Action], look: Look) -> None:
+    def show(self, actions: Sequence[Action], look: Look) -> None:
+        if self.unchanged(actions, look):
+            return
         taken: set[str] = set()
         shown = []
         for action in actions:
@@ -161,6 +173,8 @@ class SizeNotice(Lines):
     """
 
     def show(self) -> None:
+        if self.unchanged():
+            return
         (width, height), (columns, rows) = self.app.size, MINIMUM_SIZE
         self.display = width < columns or height < rows
         self.put(

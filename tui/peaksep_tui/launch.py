@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -28,11 +29,15 @@ def launch(
     look = preferred_look(glyphs)
     # Read when Textual is imported. Our own filter reduces the colours, as the look says.
     os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "truecolor")
+    os.environ.setdefault("TEXTUAL_FPS", "500")  # at 60, a key waits up to 16 ms to be drawn
+    gc.disable()  # importing makes many objects and no garbage
     from peaksep_tui.app import PeaksepApp
     from peaksep_tui.commands.opening import Start
 
     sys.setswitchinterval(0.001)  # a busy worker hands the interpreter back to the screen sooner
     app = PeaksepApp(Start([Path(path) for path in paths], example_file), look)
+    gc.freeze()
+    gc.enable()
     _save_on_hang_up(app)
     try:
         app.run(mouse=False)  # the terminal's own selecting and pasting keep working

@@ -99,11 +99,11 @@ async def test_the_range_typed_refused_and_set_at_the_cursor(folder):
 
 async def test_steps_are_previewed_reordered_switched_and_undone(folder):
     async with running("s2.csv") as user:
-        await user.type("pnormalise max")
+        await user.type("pnormalize max")
         assert prepared(user).y.max() == pytest.approx(1)
         await user.press("escape")
         assert not user.session.steps and not user.app.document.unsaved
-        await user.answer("pnormalise max")
+        await user.answer("pnormalize max")
         await user.answer("pend points")
         await user.answer("-3")
         assert "must be zero or a positive" in user.screen

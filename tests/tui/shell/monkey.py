@@ -13,7 +13,8 @@ from peaksep_tui.app import PeaksepApp
 from peaksep_tui.terminal import GLYPHS, Look
 from tests.tui.support import running, two_peaks_file
 
-NAMED = (
+NAMED = ("left", "right", "up", "down", "enter", "tab", "space", "escape", "home", "end")
+NAMED += ("pageup", "pagedown", "delete", "backspace", "shift+tab", "ctrl+c", "f1")
     ["left", "right", "up", "down", "enter", "tab", "space", "escape", "home", "end", "pageup", "pagedown", "delete", "backspace"]
 )
 # No slash, tilde or dot by itself: typed names stay inside the scratch folder.

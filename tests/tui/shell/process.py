@@ -69,9 +69,9 @@ class Terminal:
         while self.read(quiet):
             pass
 
-    def expect(self, text):
+    def expect(self, text, patience=PATIENCE):
         """Wait for `text` to be drawn after the last keys."""
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + patience
         while text not in (
             shown := ESCAPES.sub(b"", self.output[self._seen :]).decode(errors="ignore")
         ):

@@ -199,7 +199,7 @@ async def test_preferences_persist(data):
 
 @pytest.mark.parametrize(
     ("owner", "method", "key"),
-    [(LoadPane, "action_range", "r"), (LoadPane, "show", "z"), (Plot, "render_line", "+")],
+    [(LoadPane, "action_range", "r"), (LoadPane, "show", "1"), (Plot, "render_line", "+")],
 )
 async def test_an_unexpected_error_is_shown_and_logged(
     data, state_folder, monkeypatch, owner, method, key
