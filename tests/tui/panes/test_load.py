@@ -91,7 +91,7 @@ async def test_the_range_typed_refused_and_set_at_the_cursor(folder):
         assert user.session.range is None
         await user.press("H", "H")
         low = user.app.pane.cursor
-        await user.press("<", "L", "L", "L")
+        await user.press("<", "L", "L")
         high = user.app.pane.cursor
         await user.press(">")
         assert user.session.range == (low, high) and 800 < low < high < 2000

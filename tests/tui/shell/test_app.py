@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 
 from peaksep.peaks.settings import Peak
+from peaksep.progress import Stopped
 from peaksep.session.document import Session
 from peaksep.session.examples import example_names, example_path
 from peaksep.session.sources import open_sources
@@ -29,7 +30,14 @@ def with_peaks(path):
     return replace(session, fit=replace(session.fit, models=("gaussian",)))
 
 
-async def test_five_keys_lead_from_a_file_to_exported_peaks(data):
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing them takes seconds, and has its own tests."""
+    monkeypatch.setattr("peaksep.export.writer.render", lambda figure: {"png": b""})
+    monkeypatch.setattr("peaksep.export.writer.FORMATS", ("png",))
+
+
+async def test_five_keys_lead_from_a_file_to_exported_peaks(data, no_figures):
     async with running() as user:
         user.send("o", "enter", "a", "x", "enter")  # all at once, as over a slow line
         await user.settle()
@@ -39,9 +47,7 @@ async def test_five_keys_lead_from_a_file_to_exported_peaks(data):
     assert centers == pytest.approx([1350, 1590], abs=1)
 
 
-async def test_export_asks_before_overwriting_and_renews_an_old_fit(data, monkeypatch):
-    monkeypatch.setattr("peaksep.export.writer.render", lambda figure: {"png": b""})
-    monkeypatch.setattr("peaksep.export.writer.FORMATS", ("png",))
+async def test_export_asks_before_overwriting_and_renews_an_old_fit(data, no_figures):
     old = data.parent / "two-results" / "peaks.csv"
     old.parent.mkdir()
     old.write_text("mine")
@@ -56,28 +62,26 @@ async def test_export_asks_before_overwriting_and_renews_an_old_fit(data, monkey
         assert user.app.workspace.separation.peek(user.session).fit.spectrum.x[0] >= 1000
 
 
-async def test_a_fit_is_marked_out_of_date_until_undo_brings_its_settings_back(data):
-    async with running(with_peaks(data)) as user:
+async def test_a_stopped_fit_leaves_the_old_one_marked_out_of_date(data, monkeypatch):
+    def stopped(*_, **__):
+        raise Stopped
+
+    other = two_peaks_file(data.parent, "other.csv", heights=(0.3, 0.9))
+    async with running(with_peaks(data).with_sources(open_sources([other]))) as user:
         await user.press("f")
         assert "gaussian, 2 peaks · converged" in user.lines[1]
+        monkeypatch.setattr("peaksep.peaks.separation.separate", stopped)
         await user.press("1", "r")
         await user.answer("1000 1800")
-        await user.press("4")
+        await user.press("f", "l")
         assert "out of date" in user.lines[1]
         await user.press("u")
         assert "Undone: range" in user.screen
-        assert not user.app.pane.stale
+        assert not user.app.pane.stale and not user.app.pane.empty
+        await user.press("[")
+        assert user.app.pane.empty  # one spectrum's fit never stands in for another's
         await user.press("U")
         assert user.session.range == (1000, 1800)
-
-
-async def test_one_spectrums_fit_is_never_shown_for_another(data):
-    other = two_peaks_file(data.parent, "other.csv", heights=(0.3, 0.9))
-    async with running(replace(with_peaks(data).with_sources(open_sources([other])))) as user:
-        await user.press("f", "[")
-        assert user.app.pane.empty
-        await user.press("]")
-        assert not user.app.pane.empty
 
 
 async def test_escape_stops_work_that_never_looks_up(data):
@@ -145,7 +149,7 @@ async def test_a_session_is_never_saved_over_the_data_and_can_embed_it(data):
 async def test_an_example_is_saved_elsewhere_with_its_data(data):
     async with running() as user:
         assert all(name in user.screen for name in example_names()[:5])
-    example = example_path()
+    example = example_path("correlation-model-1")
     before = example.read_bytes()
     async with running(example=example) as user:
         await user.press("s", "enter")

@@ -77,7 +77,8 @@ def offers(app: PeaksepApp) -> list[Offer]:
         found.append(offer(recovery.name, f"{state}: {_when(recovery)}", _recover, recovery))
     for path in filter(os.path.isfile, preferences.recent_sessions()):
         found.append(offer(path.stem, f"recent: {shown(path)}", open_session, path))
-    for path in sorted(examples.examples_folder().glob("*.toml")):
+    shipped = sorted(examples.examples_folder().glob("*.toml"))
+    for path in dict.fromkeys([examples.example_path(), *shipped] if shipped else []):
         found.append(offer(path.stem, f"example: {_summary(path)}", open_example, path))
     return found
 

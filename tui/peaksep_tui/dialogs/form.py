@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import re
 from collections.abc import Callable, Sequence
 
 from rich.text import Text
@@ -14,6 +15,7 @@ from peaksep_tui.dialogs.base import Dialog, printable, wrapped
 from peaksep_tui.dialogs.prompt import Line, number
 from peaksep_tui.terminal import Look
 
+_MOVES = {"down": 1, "tab": 1, "up": -1, "shift+tab": -1}
 _ROUND_VALUES = (1, 1.5, 2, 3, 5, 7)
 
 
@@ -52,20 +54,27 @@ class Form(Dialog):
             self.attempt(lambda: self.accept(self.texts))
             return
         with contextlib.suppress(PeaksepError):
-            if key in ("tab", "shift+tab"):
-                self.at = (self.at + (1 if key == "tab" else -1)) % len(self.fields)
-            elif key in ("up", "down"):
-                self.lines[self.at] = Line(self._stepped(1 if key == "up" else -1))
+            if key in _MOVES:
+                self.at = (self.at + _MOVES[key]) % len(self.fields)
+            elif key in ("left", "right") and self._adjustable:
+                self.lines[self.at] = Line(self._stepped(1 if key == "right" else -1))
             else:
                 self.lines[self.at].press(key)
             if self.preview:
                 self.preview(self.texts)
 
+    @property
+    def _adjustable(self) -> bool:
+        """A choice, or a number that the user has not begun to retype."""
+        line = self.lines[self.at]
+        is_number = re.fullmatch(r"-?\d[\d.]*(e[-+]?\d+)?", line.text) is not None
+        return bool(self.fields[self.at].choices) or (line.selected and is_number)
+
     def _stepped(self, direction: int) -> str:
         choices, text = self.fields[self.at].choices, self.lines[self.at].text
         if not choices:
-            return nudged(text if text not in ("", "auto") else "0", direction)
-        return choices[(choices.index(text) - direction) % len(choices) if text in choices else 0]
+            return nudged(text, direction)
+        return choices[(choices.index(text) + direction) % len(choices) if text in choices else 0]
 
     def paste(self, text: str) -> None:
         self.lines[self.at].insert(printable(text.strip()))
@@ -80,9 +89,13 @@ class Form(Dialog):
             )
             rows.append(Text.assemble(field.name.replace("_", " ").ljust(column), value))
         field = self.fields[self.at]
-        hint = f"{field.help} ({', '.join(field.choices)})" if field.choices else field.help
+        hint = (
+            f"{field.help.rstrip('.')} ({', '.join(field.choices)})"
+            if field.choices
+            else field.help
+        )
         return [*rows, *wrapped(hint, width, look, look.muted)[:2]][:height]
 
     def hints(self) -> list[tuple[str, str]]:
-        several = [("Tab", "next setting")] if len(self.fields) > 1 else []
-        return [("↑↓", "adjust"), *several, *super().hints()]
+        several = [("↑↓", "setting")] * (len(self.fields) > 1)
+        return [*several, *[("←→", "adjust")] * self._adjustable, *super().hints()]

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
 from peaksep.errors import PeaksepError
 from peaksep.spectrum import Spectrum
 from peaksep_tui.actions import Action
-from peaksep_tui.dialogs.base import wrapped
-from peaksep_tui.frame import Lines
 from peaksep_tui.panes import load_charts, load_files, load_range
 from peaksep_tui.panes.base import Pane
 from peaksep_tui.panes.load_spectra import SpectraList
 from peaksep_tui.panes.load_steps import StepList
 from peaksep_tui.welcome import Welcome
 from peaksep_tui.widgets.plot import Plot
+from peaksep_tui.widgets.remarks import Remarks
 from peaksep_tui.widgets.table import TableView
 
 if TYPE_CHECKING:
@@ -32,6 +30,7 @@ class LoadPane(Pane):
     LoadPane #lists { height: auto; padding-left: 1; }
     LoadPane #lists.-long, LoadPane #lists.-long > * { height: 5; }
     .-tall LoadPane #lists.-long, .-tall LoadPane #lists.-long > * { height: 11; }
+    LoadPane Remarks { min-height: 1; }
     LoadPane #processed { margin-left: 1; }
     """
     ABOUT = (
@@ -69,7 +68,7 @@ class LoadPane(Pane):
 
     def __init__(self) -> None:
         super().__init__()
-        self.welcome, self.note = Welcome(), Lines()
+        self.welcome, self.note = Welcome(), Remarks()
         self.raw, self.processed = Plot(), Plot(cursor=False, id="processed")
         self.spectra, self.steps = SpectraList(self), StepList(self)
         self.active: SpectraList | StepList = self.spectra
@@ -99,7 +98,9 @@ class LoadPane(Pane):
         result = self.result(self.workspace.prepared, "Processing")
         self._show_plots(result.value)
         warnings = " ".join(result.value.warnings) if result.value else ""
-        self._show_note(result.error or warnings, self.look.error if result.error else "")
+        note, look = result.error or warnings, self.look
+        style = look.error if result.error else look.warning
+        self.note.show([f"! {note}" if note else " "], look, NOTE_LINES, style, "i shows all")
 
     def _show_plots(self, prepared: Spectrum | None) -> None:
         session = self.session
@@ -115,15 +116,6 @@ class LoadPane(Pane):
         )
         self.raw.display = self._enlarged != 2 or not changed
         self.processed.display = self._enlarged != 1 and bool(changed)
-
-    def _show_note(self, text: str, style: str) -> None:
-        width, look = self.app.size.width - 2, self.look
-        lines = wrapped(text and f"! {text}", width, look, style or look.warning)
-        if len(lines) > NOTE_LINES:
-            lines[NOTE_LINES - 1].truncate(width - 16)
-            lines[NOTE_LINES - 1].append("… i shows all", look.accent)
-        self.note.styles.height = len(lines[:NOTE_LINES]) or 1
-        self.note.put(*lines[:NOTE_LINES] or [Text()])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "switch":

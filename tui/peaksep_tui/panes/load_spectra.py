@@ -122,7 +122,7 @@ class SpectraList(PaneList):
             pane.change(replace(pane.session, values=values), "series values")
 
         now = " ".join(f"{value:.12g}" for value in series.values or ())
-        hint = "Type or paste them, or 20 25 ... to go on evenly, or nothing for the files' own."
+        hint = "Type or paste them; 20 25 ... goes on evenly; nothing takes the files' own."
         pane.ask(Prompt(f"The {len(series)} values of the series", accept, now, hint))
 
     def ask_value_name(self) -> None:
