@@ -71,7 +71,7 @@ async def test_an_ambiguous_file_asks_and_can_be_read_again(folder):
 
 
 async def test_another_opus_block_can_be_picked():
-    async with running(shared("formats/opus/test_opus.0")) as user:
+    async with running(shared("formats/opus/file.0")) as user:
         result = user.session.sources[0].series[0]
         await user.press("B", "down", "down", "enter")
         assert user.session.sources[0].read.block

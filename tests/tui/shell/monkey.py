@@ -15,8 +15,6 @@ from tests.tui.support import running, two_peaks_file
 
 NAMED = ("left", "right", "up", "down", "enter", "tab", "space", "escape", "home", "end")
 NAMED += ("pageup", "pagedown", "delete", "backspace", "shift+tab", "ctrl+c", "f1")
-    ["left", "right", "up", "down", "enter", "tab", "space", "escape", "home", "end", "pageup", "pagedown", "delete", "backspace"]
-)
 # No slash, tilde or dot by itself: typed names stay inside the scratch folder.
 CHARACTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-=<>[]?:,;*é水"
 ANSWERS = ("0", "1", "2", "-1", "0.5", "40", "1350", "1e308", "1e-300", "nan", "1200 1700", "[/b]")
