@@ -80,6 +80,10 @@ class Absorbance(ConvertY):
             scale += " (the file says percent, but its values do not)"
         spectrum = spectrum.warn(f"{self.given.capitalize()} {scale} was converted to {self.unit}.")
         fraction = self._measurable(mapped(spectrum, lambda y: y / 100) if percent else spectrum)
+        if (usual := float(np.median(fraction.y))) > _HIGHEST_FRACTION:
+            fraction = fraction.warn(
+                f"A {self.given} of {usual:.0%} is impossible: check what y is (see --y-unit)."
+            )
         return mapped(fraction, self.formula, y_unit=self.unit)
 
     def _measurable(self, spectrum: Spectrum) -> Spectrum:

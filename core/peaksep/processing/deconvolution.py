@@ -54,7 +54,7 @@ def deconvolve(spectrum: Spectrum, settings: DeconvolutionSettings | None = None
 
     def gain(frequency: Array) -> Array:
         u = np.pi * width * frequency
-        return np.exp(u - (u / settings.narrowing) ** 2 / (4 * np.log(2)))
+        return np.asarray(np.exp(u - (u / settings.narrowing) ** 2 / (4 * np.log(2))))
 
     narrowed = filtered(x, y, gain)
     warnings = []

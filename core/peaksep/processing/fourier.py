@@ -22,5 +22,7 @@ def filtered(x: Array, y: Array, gain: Callable[[Array], Array]) -> Array:
     rest = values - line
     periodic = np.concatenate([rest, -rest[-2:0:-1]])
     frequencies = np.fft.rfftfreq(len(periodic), np.ptp(even) / (len(even) - 1))
-    changed = np.fft.irfft(np.fft.rfft(periodic) * gain(frequencies), len(periodic))
+    changed = np.fft.irfft(
+        np.fft.rfft(periodic) * gain(np.asarray(frequencies, float)), len(periodic)
+    )
     return interpolate(x, even, changed[: len(even)] + line)

@@ -35,7 +35,7 @@ class Subtract(Step):
     kind: ClassVar[str] = "subtract"
     flag: ClassVar[str] = "subtract"
     title: ClassVar[str] = "Subtract a reference"
-    help: ClassVar[str] = "Subtract a solvent or vapour spectrum, times a typed or found factor."
+    help: ClassVar[str] = "Subtract a solvent or vapour, times a factor that is typed or found."
     on_reference: ClassVar[bool] = False
 
     file: Path | None = field(default=None, metadata={"help": "The reference spectrum's file."})
@@ -103,6 +103,8 @@ def _shared_part(spectrum: Spectrum, reference: Spectrum) -> Spectrum:
         )
     if spectrum.y_unit and reference.y_unit not in ("", spectrum.y_unit):
         spectrum = spectrum.warn(f"The reference is {reference.y_unit}, not {spectrum.y_unit}.")
+    for warning in reference.warnings:
+        spectrum = spectrum.warn(f"The reference {reference.name}: {warning}")
     keep = covered(spectrum.x, reference.x)
     if keep.sum() < 2:
         raise PeaksepError(f"{reference.name}: it does not overlap {spectrum.name}")
@@ -136,7 +138,7 @@ def _features(y: Array, scale: int, order: int) -> Array:
     values = np.cumsum(np.concatenate([[0.0], y - y.mean()])) / scale
     for _ in range(order + 1):
         values = values[scale:] - values[:-scale]
-    return values[:: max(scale // 2, 1)]
+    return np.asarray(values[:: max(scale // 2, 1)])
 
 
 def _regress(y: Array, features: Array, floor: float) -> tuple[float, float]:

@@ -169,7 +169,7 @@ def _scalar(hint: type, value: Any, where: KeyPath) -> Any:
         return Path(text)
     if hint is float and type(value) is int and abs(value) < 1e300:
         return float(value)
-    if type(value) is not hint or (hint is float and math.isnan(value)):
+    if type(value) is not hint or (isinstance(value, float) and math.isnan(value)):
         raise _wrong(where, _NAMES[hint], value)
     return value
 

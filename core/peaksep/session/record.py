@@ -32,7 +32,7 @@ def with_results(session: Session, workspace: Workspace) -> Session:
         new["correlation"] = {"bands": [_rounded(band.x) for band in correlation.bands]}
     if species := workspace.species.peek(session):
         new["species"] = {"verdict": species.verdict.text}
-    results = {}
+    results: dict[str, Any] = {}
     for name in ("fit", "correlation", "species"):
         if name in new:
             stamp = {"version": __version__, "inputs": _fingerprint(session, name)}

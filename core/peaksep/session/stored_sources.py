@@ -123,7 +123,7 @@ class SourceReader:
         return open_source(found, entry.read)
 
     def marks(self, opened: Sequence[tuple[Entry, Source]]) -> dict[str, Any]:
-        """The session's `values`, `left_out` and `current`, counted through the spectra that were read."""
+        """The session's `values`, `left_out` and `current`, counted through what was read."""
         values: list[float] = []
         left_out: list[int] = []
         unfit = []

@@ -89,6 +89,10 @@ def test_a_top_that_is_flat_only_by_rounding_stays(digits, fwhm, height):
         assert len(prepare(Spectrum(X, y))) == len(X)
 
 
+def test_counts_that_a_file_calls_transmittance_are_pointed_out():
+    assert said(prepare(Spectrum(X, 3e4 - band(1e4), y_unit="transmittance")), "impossible")
+
+
 def test_no_light_at_all_is_refused():
     with pytest.raises(PeaksepError, match="no transmittance in the range is above zero"):
         prepare(Spectrum(X, -band(1), y_unit="transmittance"))

@@ -57,7 +57,7 @@ def test_a_reference_on_another_axis_and_in_transmittance():
     x = np.arange(1500.1, 1800, 0.482)
     reference = Spectrum(x, 100 * 10 ** -vapour(x), "ref", y_unit="transmittance")
     result = subtracted(amide() + 0.2 * vapour(), reference, span=(1600, 1700), y_unit="absorbance")
-    assert result.y == pytest.approx(amide()[80:281], abs=1e-4) and len(result.warnings) == 1
+    assert result.y == pytest.approx(amide()[80:281], abs=1e-4) and "percent" in result.warnings[0]
 
 
 def test_a_broad_solvent_band_under_a_sloping_baseline():

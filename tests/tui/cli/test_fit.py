@@ -76,9 +76,8 @@ def test_given_peaks_are_followed_through_a_series():
 
 @pytest.mark.parametrize("skipped", ["3", "far.csv"])
 def test_spectra_are_left_out_by_the_user_s_own_count(skipped):
-    found = items(
-        f"fit a.csv bad.csv far.csv bb.csv {GIVEN} --leave-out {skipped} --values 1,2,3,4", 1
-    )
+    names = "a.csv bad.csv far.csv bb.csv"
+    found = items(f"fit {names} {GIVEN} --leave-out {skipped} --values 1,2,3,4", 1)
     assert [(item["source"], item.get("value")) for item in found] == [
         *(("a.csv", 1), ("bad.csv", None), ("bb.csv", 4))
     ]
@@ -122,7 +121,8 @@ def test_a_wrong_call_is_status_2(flags):
 
 def test_every_flag_reaches_the_session_and_the_fit():
     (item,) = items(
-        "fit --range 90 -90 a.csv --peak -20,,18,mix=0.9,label=C=O,ring --peak 33 --model pseudo-voigt "
+        "fit --range 90 -90 a.csv --peak -20,,18,mix=0.9,label=C=O,ring --peak 33 "
+        "--model pseudo-voigt "
         "--fix 1:center,height=1 --bound fwhm=:40 --tie 2:center=1,50 --tie 2:fwhm=1 --same-shape "
         "--exclude -50 -60 --background constant --noise white --negative --bootstrap 40 "
         "--split 2 --without 1 --derivative central --width 6 --save s.toml"
@@ -153,7 +153,8 @@ def test_found_peaks_are_labelled_from_a_table(files):
 
 def test_steps_keep_their_order_and_never_swallow_a_file():
     call(
-        "derive --smooth fft,6 --despike a.csv --normalize area --resample 2 --smooth savgol --save s.toml"
+        "derive --smooth fft,6 --despike a.csv --normalize area --resample 2 --smooth savgol "
+        "--save s.toml"
     )
     steps = load_session("s.toml").steps
     assert [step.kind for step in steps] == ["fft", "despike", "area", "resample", "savgol"]
@@ -203,7 +204,9 @@ def test_nothing_is_overwritten_without_force():
     assert load_session("s.toml").sources[0].embedded
 
 
-@pytest.mark.parametrize("line", ["fit a.csv", "derive a.csv", f"fit a.csv bb.csv {GIVEN}"])
+@pytest.mark.parametrize(
+    "line", ["fit a.csv", "derive a.csv", "fit a.csv far.csv", f"fit a.csv bb.csv {GIVEN}"]
+)
 def test_plots_as_text(line):
     plain, plotted = call(line).stdout, call(f"{line} --plot --glyphs ascii").stdout
     drawing = plotted.removesuffix(plain)

@@ -11,7 +11,7 @@ from peaksep_tui.cli import COMMANDS, main, streams
 
 PROGRAM = """
 import atexit, sys
-atexit.register(lambda: print("imported:", *{m.split(".")[0] for m in sys.modules}, file=sys.stderr))
+atexit.register(lambda: print("imported:", *sys.modules, file=sys.stderr))
 from peaksep_tui.cli import main
 main()
 """

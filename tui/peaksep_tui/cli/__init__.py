@@ -6,13 +6,16 @@ import difflib
 import importlib
 import os
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from peaksep.errors import PeaksepError
 from peaksep.version import __version__
 from peaksep_tui.cli import streams
+
+if TYPE_CHECKING:
+    from peaksep_tui.terminal import Glyphs
 
 COMMANDS = {
     "info": "Say what files hold.",
@@ -83,7 +86,7 @@ class Commands(click.Group):
 )
 @click.version_option(__version__, message="%(prog)s %(version)s", prog_name="peaksep")
 @click.pass_context
-def main(ctx: click.Context, example: str | None, glyphs: str | None) -> None:
+def main(ctx: click.Context, example: str | None, glyphs: Glyphs | None) -> None:
     """Separate overlapped peaks in FTIR, Raman and UV-vis spectra.
 
     Without a command, open the app: empty, on files or folders, or on a saved session.
@@ -92,7 +95,7 @@ def main(ctx: click.Context, example: str | None, glyphs: str | None) -> None:
         _open_app(ctx.meta.get("paths", []), example, glyphs)
 
 
-def _open_app(names: list[str], example: str | None, glyphs: str | None) -> None:
+def _open_app(names: list[str], example: str | None, glyphs: Glyphs | None) -> None:
     from pathlib import Path
 
     if names and not os.path.lexists(names[0]):

@@ -24,6 +24,8 @@ from peaksep_tui.cli.options import Outcome, Request, wrong_call
 if TYPE_CHECKING:
     from peaksep_tui.drawing.marks import Figure
 
+_MOST_PLOTS = 6
+
 Unread = list[tuple[float, dict[str, Any]]]
 """Files that failed before the fit, each with the place in the series that it comes before."""
 
@@ -81,7 +83,7 @@ def _outcome(request: Request, result: SeriesFit, unread: Unread) -> Outcome:
     folder = request.to.folder
     if result.resumed:
         output.tell(f"Resumed: {result.resumed} spectra were already fitted.")
-    if result.stopped and folder:
+    if result.stopped and folder and not result.settings.shared:
         output.tell(f"What is finished is in {folder}. The same command goes on from there.")
     whole = bool(result.fitted) and not result.stopped
     return Outcome(
@@ -102,4 +104,14 @@ def _json(result: SeriesFit, unread: Unread) -> Iterator[dict[str, Any]]:
 
 
 def _plots(result: SeriesFit) -> Iterator[Figure]:
-    yield from ()
+    """The trend of the areas where peaks are followed, or else the first fits."""
+    from peaksep.series.curves import series_curves
+    from peaksep_tui.drawing import series_charts as charts
+
+    if result.fitted and result.recipe.numbers:
+        parameter = charts.RATIO if result.ratio else "area"
+        yield charts.trend_figure(result, parameter, charts.chosen_trends(result, parameter))
+        return
+    rows = [row for row, item in enumerate(result.results) if isinstance(item, Summary)]
+    for row in rows[:_MOST_PLOTS]:
+        yield charts.curves_figure(series_curves(result, row))

@@ -34,8 +34,14 @@ class StepOption(click.Option):
 
 
 def _values(step: Step, lead: str) -> str:
-    names = ",".join("|".join(item.choices) or item.name.upper() for item in step.fields())
-    return f"[{lead}{names}]" if names else ""
+    """The values that can be given by position: up to the first list, which takes the rest."""
+    names = []
+    for item in step.fields():
+        is_list = isinstance(getattr(step, item.name), tuple)
+        names.append("X,X..." if is_list else "|".join(item.choices) or item.name.upper())
+        if is_list:
+            break
+    return f"[{lead}{','.join(names)}]" if names else ""
 
 
 class CommandWithSteps(click.Command):
@@ -62,7 +68,7 @@ class CommandWithSteps(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {title: [] for title in _SECTIONS}
         for option in self.get_params(ctx):
-            if record := option.get_help_record(ctx):
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
                 reading = str(option.name).startswith("read_")
                 sections[_SECTIONS[2 * reading + isinstance(option, StepOption)]].append(record)
         for title, records in sections.items():

@@ -1,0 +1,44 @@
+"""A session saved in format 1 must open, and mean the same, in every later release."""
+
+from pathlib import Path
+
+import pytest
+
+from peaksep.peaks.settings import Tie
+from peaksep.session.codec import encode
+from peaksep.session.storage import load_session, save_session
+from peaksep.session.workspace import Workspace
+
+SAMPLE = Path(__file__).with_name("format1") / "session.toml"
+AREA = 16 * 1.064467  # of a simulated band of height 1
+
+
+def test_it_opens_with_its_meaning():
+    session = load_session(SAMPLE)
+    assert session.notices == ()
+    assert (session.count, session.current, session.left_out) == (8, 4, (1,))
+    assert len({step.kind for step in session.steps}) == 21
+    assert session.peaks[1].ties == (Tie("fwhm", 1, 1.0),)
+    assert Workspace().prepared(session, 7).y.tolist() == [0.1, 0.25]
+
+
+def test_each_of_its_analyses_gives_the_simulated_truth():
+    session, workspace = load_session(SAMPLE), Workspace()
+    result = workspace.separation(session)
+    areas = [peak.area for peak in result.fit.peaks]
+    assert areas == pytest.approx([0.5 * AREA, 0.25 * AREA], rel=0.01)
+    assert "monomer alone" in [row.variant for row in result.comparison]
+    ratios = workspace.series_fit(session).ratio.values
+    assert ratios == pytest.approx([0.1, 0.3, 0.4, 0.5, 0.6, 0.7], abs=0.01)
+    bands = sorted(band.x for band in workspace.correlation(session).bands)
+    assert bands == pytest.approx([1640, 1670], abs=1)
+    assert workspace.species(session).verdict.order == 2
+
+
+def test_saving_it_again_loses_no_setting(tmp_path):
+    session = load_session(SAMPLE)
+    save_session(session, tmp_path / "again.toml")
+    again = load_session(tmp_path / "again.toml")
+    for name in vars(session).keys() - {"sources", "references", "results"}:
+        assert encode(getattr(again, name)) == encode(getattr(session, name)), name
+    assert again.sources[0].read == session.sources[0].read
