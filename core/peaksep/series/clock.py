@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import time
 from collections import deque
+from time import monotonic
 
 from peaksep.progress import Progress
 
@@ -20,7 +20,7 @@ class Countdown:
     def advance(self, timed: bool = True) -> None:
         """One more is done. One that was only looked up says nothing of the pace."""
         self._done += 1
-        now, marks = time.monotonic(), self._marks
+        now, marks = monotonic(), self._marks
         if not timed:
             marks.clear()
         marks.append((now, self._done))

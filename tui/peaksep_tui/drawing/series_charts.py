@@ -34,6 +34,7 @@ def trend_figure(result: SeriesFit, parameter: str, trends: dict[int, Trend]) ->
         label = _peak_name(result, number) if number else ""
         if len(x) <= _CROWDED:
             symbol = _SYMBOLS[ink % len(_SYMBOLS)] if len(trends) > 1 else "●"
+            marks.insert(len(marks) // 2, Line(x, y, ink=ink))  # finer than the symbols' cells
             marks.append(Points(x, y, label, ink, symbol, errors))
             continue
         marks.append(Line(x, y, label, ink))

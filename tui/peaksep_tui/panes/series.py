@@ -59,10 +59,10 @@ class SeriesPane(Pane):
         Action("f", "fit", "Fit every spectrum", "fit all"),
         Action("g", "share", "Global fit: choose what all spectra share", "global"),
         Action("t", "trend", "Choose the parameter to plot", "trend"),
-        Action("p", "peak", "Plot the next peak alone, or all of them", "peak"),
-        Action("r", "ratio", "Plot the ratio of two peaks' areas", "ratio"),
+        Action("p", "peak", "Plot the next peak alone, or all of them"),
+        Action("r", "ratio", "Plot the ratio of two peaks' areas"),
         Action("enter", "open", "Open the selected spectrum in the Fit pane", "open"),
-        Action("v", "view", "Switch between the trends and the selected spectrum's fit", "view"),
+        Action("v", "view", "Switch between the trends and the selected spectrum's fit"),
         Action("n", "next_flag", "Select the next flagged fit"),
         Action("w", "warnings", "Read the warnings of the series and the selected fit"),
     )
@@ -179,7 +179,7 @@ class SeriesPane(Pane):
         self._check()
         memo = self.workspace.series_fit
         if (earlier := memo.peek(self.session)) and earlier.stopped:
-            memo.forget(self.session)
+            memo.forget()
         self.compute(memo, "Fitting the series", self._fitted, keep_partial=True)
 
     def _fitted(self, result: SeriesFit) -> None:
@@ -200,9 +200,11 @@ class SeriesPane(Pane):
         def accept(parameter: str) -> None:
             self._parameter, self._shows_fit = parameter, False
             self.redraw()
+            if parameter == charts.RATIO and not result.ratio:
+                self.action_ratio()
 
         result = self._shown()
-        names = [*result.trends, *([charts.RATIO] if result.ratio else [])]
+        names = [*result.trends, *[charts.RATIO] * (len(result.recipe.numbers) > 1)]
         self.ask(Choice("Plot", [Option(n, n) for n in names], accept, self._plotted(result)))
 
     def action_peak(self) -> None:
@@ -242,6 +244,10 @@ class SeriesPane(Pane):
         self.start_fit()
         if result.settings.shared:
             self.say("This is the spectrum fitted alone. In pane 9, v shows its global fit.")
+        elif result.recipe.prefer:
+            self.say(
+                f"Fitted alone, it may get another model than the series' {result.fitted[0].model}."
+            )
 
     def action_view(self) -> None:
         self._shown()

@@ -17,13 +17,14 @@ def columns(result: SeriesFit, parameter: str, trends: dict[int, Trend]) -> list
     titles = [
         f"{parameter} {number}" if number else trend_title(result, RATIO) for number in trends
     ]
+    axis = result.axis_name
     return [
         Column(" ", numeric=False),
         Column("name", numeric=False),
-        Column(result.axis_name[:14]),
+        Column(axis if len(axis) <= 11 else axis.partition(" (")[0][:14]),
         *(Column(title, optional=place) for place, title in enumerate(titles)),
         Column("DIS", optional=len(titles)),
-        Column("flag", numeric=False, optional=len(titles) + 1),
+        Column("flag" if any(result.flags) else "", numeric=False, optional=len(titles) + 1),
     ]
 
 
@@ -34,7 +35,7 @@ def cells(result: SeriesFit, trends: dict[int, Trend], look: Look, row: int) -> 
         item.name,
         plain(float(result.axis[row]), 5),
         *(with_error(float(t.values[row]), float(t.errors[row])) for t in trends.values()),
-        "-" if isinstance(item, Failure) else plain(item.chosen.dis, 2),
+        "-" if isinstance(item, Failure) else f"{item.chosen.dis:#.2g}".rstrip("."),
         Text(flag, look.warning),
     ]
 

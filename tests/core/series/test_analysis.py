@@ -1,0 +1,187 @@
+import csv
+import json
+import multiprocessing
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+
+from peaksep.errors import PeaksepError
+from peaksep.export.running import UNFINISHED, RunningTable
+from peaksep.export.series import series_json, series_warnings
+from peaksep.peaks.separation import separate
+from peaksep.peaks.settings import FitSettings, Peak
+from peaksep.processing.prepare import prepare
+from peaksep.progress import Stopped
+from peaksep.series.analysis import fit_series
+from peaksep.series.clock import Countdown
+from peaksep.series.journal import JOURNAL
+from peaksep.series.recipe import Recipe
+from peaksep.series.settings import SeriesSettings
+from peaksep.series.summary import Failure
+from peaksep.spectrum import Series, Spectrum
+
+X = np.linspace(0, 100, 120)
+RECIPE = Recipe((Peak(62), Peak(5, enabled=False), Peak(33)), FitSettings(models=("gaussian",)))
+
+
+def spectrum(number, bands=None, lorentzian=False):
+    y = np.random.default_rng(number).normal(0, 0.003, len(X))
+    for center, height, fwhm in bands or ((35, 1, 12), (60, 0.3 + 0.05 * number, 16)):
+        t = 2 * (X - center) / fwhm
+        y += height * (1 / (1 + t**2) if lorentzian else 2 ** -(t**2))
+    return Spectrum(X, y, f"s{number}")
+
+
+def series(count, **options):
+    return Series(tuple(spectrum(number, **options) for number in range(count)))
+
+
+def write(path, spectrum):
+    np.savetxt(path, np.c_[spectrum.x, spectrum.y], delimiter=",")
+
+
+@pytest.fixture
+def files(tmp_path):
+    """Enough for the workers to read them themselves. The fourth is no spectrum."""
+    paths = [tmp_path / f"run_{10 * number}min.csv" for number in range(18)]
+    for number, path in enumerate(paths):
+        write(path, spectrum(number))
+    paths[3].write_text("nothing here\n")
+    return paths
+
+
+def items(result):
+    return json.dumps(list(series_json(result)))
+
+
+def stop_after(count):
+    def progress(share, task):
+        if task.startswith("Fitted") and int(task.split()[1]) >= count:
+            raise Stopped
+
+    return progress
+
+
+def test_each_result_is_that_of_the_spectrum_alone_and_peaks_keep_their_numbers():
+    result = fit_series(series(4), RECIPE)
+    for number, item in enumerate(result.results):
+        alone = separate(spectrum(number), RECIPE.peaks, RECIPE.fit, compare="asked")
+        assert item.peaks == alone.fit.peaks
+    assert list(result.trends["height"]) == [1, 3]
+    assert result.trends["height"][1].values == pytest.approx([0.3, 0.35, 0.4, 0.45], abs=0.005)
+    assert result.flags == ("",) * 4
+    assert not multiprocessing.active_children()  # too small a job for a pool
+
+
+def test_workers_give_the_same_results_and_a_bad_file_stops_nothing(files):
+    here, away = (fit_series(files, RECIPE, workers=count) for count in (1, 2))
+    assert items(away) == items(here)
+    assert not away.warnings
+    assert [type(item) is Failure for item in away.results] == [n == 3 for n in range(18)]
+    assert files[3].name in away.failures[0].error
+    assert away.values[2:5] == (20, None, 40)
+    assert away.with_values(range(17)).values[2:5] == (2, None, 3)
+    with pytest.raises(PeaksepError, match="18 spectra but 2 values"):
+        away.with_values([1, 2])
+
+
+def test_a_cluster_gives_the_same_results(files):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, **options
+    ) as cluster:
+        remote = fit_series(files, RECIPE, cluster=cluster.scheduler_address)
+        assert cluster.workers[0].state.executed_count > 0
+    assert items(remote) == items(fit_series(files, RECIPE, workers=1))
+
+
+def test_the_work_goes_on_here_if_it_cannot_reach_the_workers():
+    recipe = replace(RECIPE, prepare=lambda spectrum: spectrum)  # a lambda does not pickle
+    result = fit_series(series(2), recipe, workers=2)
+    assert len(result.fitted) == 2
+    assert "one core" in result.warnings[0]
+
+
+def test_a_stopped_run_keeps_its_results_and_resumes(files, tmp_path):
+    out = tmp_path / "out"
+    run = partial(fit_series, files, RECIPE, workers=1, resume=out)
+    with RunningTable(out) as arrived:
+        first = run(arrived=arrived, progress=stop_after(6))
+    assert (first.stopped, len(first.results), first.total) == (True, 6, 18)
+    rows = list(csv.DictReader((out / UNFINISHED).read_text().splitlines()))
+    assert [float(row["area"]) for row in rows] == [p.area for i in first.fitted for p in i.peaks]
+
+    journal = out / JOURNAL
+    journal.write_bytes(journal.read_bytes()[:-40])  # as a kill would leave it
+    second = run()
+    assert (second.stopped, second.resumed) == (False, 4)
+    assert items(second) == items(fit_series(files, RECIPE, workers=1))
+    assert run().resumed == 17
+
+
+def test_results_of_other_settings_or_data_are_never_reused(files, tmp_path):
+    run = partial(fit_series, files[:3], resume=tmp_path / "out")
+    run(RECIPE)
+    for other in (
+        replace(RECIPE, fit=replace(RECIPE.fit, background="constant")),
+        replace(RECIPE, peaks=(Peak(62, fwhm=16, fixed=("fwhm",)), *RECIPE.peaks[1:])),
+        replace(RECIPE, prepare=partial(prepare, range=(10, 90))),
+    ):
+        assert run(other).resumed == 0
+    write(files[1], spectrum(10))
+    changed = run(RECIPE)
+    assert changed.resumed == 2
+    assert changed.trends["height"][1].values[1] == pytest.approx(0.8, abs=0.01)
+
+
+def test_one_model_serves_the_series_and_named_ones_keep_their_rows():
+    recipe = replace(RECIPE, fit=FitSettings(models=("gaussian", "lorentzian")))
+    mixed = Series((*series(3, lorentzian=True), spectrum(3)))
+    result = fit_series(mixed, recipe, workers=1)
+    assert {item.model for item in result.results} == {"lorentzian"}
+    gaussian, lorentzian = result.results[3].comparison
+    assert lorentzian.chosen and gaussian.bic < lorentzian.bic
+    assert [bool(flag) for flag in result.flags] == [False, False, False, True]
+
+
+def test_without_peaks_each_spectrum_is_searched():
+    one, two = spectrum(0, [(50, 1, 10)]), spectrum(1)
+    result = fit_series(Series((one, two)), Recipe(fit=RECIPE.fit), workers=1)
+    assert [len(item.peaks) for item in result.results] == [1, 2]
+
+
+def test_poor_fits_are_flagged():
+    spectra = list(series(9))
+    spectra[2] = spectrum(2, [(35, 1, 12), (60, 0.4, 16), (88, 0.3, 5)])
+    spectra[4] = spectrum(4, [(35, 1, 12), (71, 0.5, 16)])
+    spectra[6] = Spectrum(X, np.ones(len(X)), "flat")
+    result = fit_series(Series(tuple(spectra)), RECIPE, workers=1)
+    flagged = {row: flag for row, flag in enumerate(result.flags) if flag}
+    assert flagged.keys() == {2, 4, 6}
+    assert "residual" in flagged[2]
+    assert (flagged[4], flagged[6]) == ("jump in peak 1", "not fitted")
+    assert "s2" in series_warnings(result)[0]
+
+
+def test_the_error_of_a_ratio_matches_its_scatter_where_areas_trade():
+    peaks = tuple(Peak(at, fwhm=20, fixed=("center", "fwhm")) for at in (48, 54))
+    recipe = Recipe(peaks, replace(RECIPE.fit, noise="white"))
+    repeats = series(50, bands=((48, 1, 20), (54, 0.5, 20)))
+    ratio = fit_series(repeats, recipe, SeriesSettings(area_ratio=(2, 1)), workers=1).ratio
+    assert ratio.values.mean() == pytest.approx(0.5, abs=0.002)
+    assert ratio.errors.mean() == pytest.approx(ratio.values.std(), rel=0.2)
+    with pytest.raises(PeaksepError, match="needs peak 2"):
+        fit_series(repeats, RECIPE, SeriesSettings(area_ratio=(1, 2)))
+
+
+def test_the_time_left_comes_from_the_pace(monkeypatch):
+    times, said = iter([0.0, 2.0, 4.0]), []
+    monkeypatch.setattr("peaksep.series.clock.monotonic", lambda: next(times))
+    clock = Countdown(123, lambda share, task: said.append(task))
+    for _ in range(3):
+        clock.advance()
+    clock.report()
+    assert said == ["Fitted 3 of 123, 4 min left"]
