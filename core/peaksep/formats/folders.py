@@ -10,18 +10,20 @@ from pathlib import Path
 from peaksep.errors import PeaksepError
 
 # What lies beside spectra and is never one. Anything else is tried, and reported if it fails.
-_OTHER_SUFFIXES = frozenset(
-    [".bak", ".bmp", ".doc", ".docx", ".gif", ".htm", ".html", ".ini", ".ipynb", ".jpeg", ".jpg", ".json", ".lnk", ".md", ".pdf", ".png", ".ppt", ".pptx", ".py", ".svg", ".tif", ".tiff", ".tmp", ".toml", ".zip"]
+_OTHER_FILES = re.compile(
+    r"^\.|^~\$|^thumbs\.db$|^(readme|licen[cs]e)(\.txt)?$"
+    r"|\.(bak|bmp|docx?|gif|html?|ini|ipynb|jpe?g|json|lnk|md|pdf|png|pptx?|py"
+    r"|svg|tiff?|tmp|toml|zip)$",
+    re.IGNORECASE,
 )
-_OTHER_NAMES = re.compile(r"\.|~\$|thumbs\.db$|(readme|licen[cs]e)(\.txt)?$", re.IGNORECASE)
 
 
 def natural_key(name: str) -> tuple[list[tuple[str, float]], str]:
     """Sorts `s2` before `s10` and `0.25M` before `0.5M`, in any letter case."""
-    # A last `.10` is an OPUS counter, not a fraction.
-    stem, counter = re.fullmatch(r"(?s)(.*?)(\.\d+|\.[^\W\d]\w*|)", name.casefold()).groups()  # type: ignore[union-attr]
-    parts = re.findall(r"(\D*)(\d+(?:\.\d+(?!\.?\d))?|$)", stem) + re.findall(
-        r"(\D+)(\d*)", counter
+    stem, suffix = os.path.splitext(name.casefold())  # noqa: PTH122
+    # The suffix is taken apart because the `.10` of an OPUS file is a counter, not a fraction.
+    parts = re.findall(r"(\D*)((?<!\d\.)\d+\.\d+(?!\.?\d)|\d+|$)", stem) + re.findall(
+        r"(\D+)(\d*)", suffix
     )
     return [(text, float(number or -1)) for text, number in parts], name
 
@@ -30,7 +32,7 @@ def expand(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     """The paths in the order given, each folder replaced by its files in natural order."""
     files: list[Path] = []
     for path in map(Path, paths):
-        files += _files_of(path) if os.path.isdir(path) else [path]
+        files += _files_of(path) if os.path.isdir(path) else [path]  # noqa: PTH112
     return files
 
 
@@ -45,5 +47,5 @@ def _files_of(folder: Path) -> list[Path]:
 
 
 def _may_be_spectrum(path: Path) -> bool:
-    other = path.suffix.lower() in _OTHER_SUFFIXES or _OTHER_NAMES.match(path.name)
-    return not other and path.is_file()
+    # A broken link is kept, so that it is reported and the series does not silently lose a member.
+    return not _OTHER_FILES.search(path.name) and (path.is_file() or not path.exists())

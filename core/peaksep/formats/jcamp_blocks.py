@@ -124,5 +124,5 @@ def _page(fields: dict[str, str], form: str) -> dict[str, str] | None:
     page["npoints"] = fields.pop("npoints", "") or ("++" in form and entry("vardim", x)) or ""
     symbol, _, value = (part.strip() for part in fields.get("page", "").partition("="))
     name, unit = entry("varname", symbol.upper()) or symbol, entry("units", symbol.upper())
-    page |= {"$value": value, "$valuename": f"{name} ({unit})".lower() if unit else name.lower()}
+    page |= {"$value": value, "$valuename": name.lower() + f" ({unit})" * bool(unit)}
     return page

@@ -49,6 +49,7 @@ def x_unit(text: str) -> str:
     return next((unit for unit, pattern in _X_UNITS if re.search(pattern, plain)), "")
 
 
+@lru_cache(maxsize=512)
 def names_axis(heading: str) -> bool:
     """Whether a heading is that of a spectral axis. `532 nm` and `Abs (1/cm)` are not."""
     plain = _plain(heading)
@@ -61,11 +62,13 @@ def names_axis(heading: str) -> bool:
 def y_unit(text: str) -> str:
     """The quantity that a heading or a unit's name states, or empty."""
     plain = _plain(text)
+    if not re.search(r"[^\W\d]", plain):  # a wide table has thousands of numbers for headings
+        return ""
     bracket = re.fullmatch(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]", plain)
     # `T (K)` is a temperature, so a single letter counts only alone.
     parts = [part for part in bracket.groups()[::-1] if len(part) > 1] if bracket else []
     for unit, pattern in _Y_UNITS:
-        if any(re.search(pattern, part) for part in (plain, *parts)):
+        if any(map(re.compile(pattern).search, (plain, *parts))):
             return unit
     return ""
 

@@ -54,3 +54,12 @@ def continues(value: float, values: Array, slack: float = 20) -> bool:
     if len(values) < 2 or not (way := direction(values)):
         return False
     return bool(0 <= (values[0] - value) * way <= slack * middle(np.abs(np.diff(values))))
+
+
+def resembles(edge: Array, inner: Array) -> bool:
+    """Whether a row at a table's edge is data like the `inner` rows, not a heading or a total."""
+    inner = inner[:8]
+    if len(inner) < 3 or (len(edge) > 2 and direction(edge) and not direction(inner[0])):
+        return False
+    reach = 3 * np.fmax.reduce(np.abs(np.diff(inner, axis=0)), axis=0)
+    return bool(np.count_nonzero(np.abs(edge - inner[0]) <= reach) > 0.8 * len(edge))

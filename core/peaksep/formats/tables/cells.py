@@ -12,8 +12,8 @@ _MISSING = re.compile(r"[-–—?*.]*|n[./]?a\.?|null|none|[-+]?1[.,]#\w+|#[\w/]
 _UNIT = re.compile(r"(?<=\d) ?(nm|[uμ]m|eV|cm-1|1/cm|%)$")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|[.,]\d+|\d+,\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _GROUPED = {
-    "point": re.compile(r"[-+]?[1-9]\d{0,2}([,' ’]\d{3})+(\.\d*)?", re.ASCII),
-    "comma": re.compile(r"[-+]?[1-9]\d{0,2}([.' ’]\d{3})+(,\d+)?", re.ASCII),
+    "point": re.compile(r"[-+]?[1-9]\d{0,2}([,' ’])\d{3}(\1\d{3})*(\.\d*)?", re.ASCII),
+    "comma": re.compile(r"[-+]?[1-9]\d{0,2}([.' ’])\d{3}(\1\d{3})*(,\d+)?", re.ASCII),
 }
 
 

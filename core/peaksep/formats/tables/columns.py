@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -52,6 +53,10 @@ def _body(table: Table) -> tuple[Table, Headings, list[str]]:
         start -= 1
     while end < len(lead) and axes.continues(lead[end], lead[start:end][::-1], 1.5):
         end += 1
+    if start > table.top and _lacks_only_x(table, start - 1, slice(start, end)):
+        start -= 1
+    if end < len(lead) and _lacks_only_x(table, end, slice(end - 1, max(end - 9, start), -1)):
+        end += 1
     body = table
     if (start, end) != (table.start, table.end):
         numbers = grid.numbers[start:end, table.columns]
@@ -72,6 +77,16 @@ def _is_heading(table: Table, row: int) -> bool:
             if axes.continues(numbers[row, column], numbers[row + 1 :, column]):
                 return False
     return bool(np.isnan(numbers[row, 0]))
+
+
+def _lacks_only_x(table: Table, row: int, inner: slice) -> bool:
+    """A row of data at the edge whose x is missing or spoilt. It must not pass for a heading."""
+    grid, (x, *ys) = table.grid, table.columns.tolist()
+    if not np.isnan(grid.numbers[row, x]) or np.isnan(grid.numbers[row, ys[0]]):
+        return False
+    cell = grid.cell(row, x)
+    spoilt = not grid.words[row, x] or (re.search(r"\d\d", cell) and not units.names_axis(cell))
+    return bool(spoilt) and axes.resembles(grid.numbers[row, ys], grid.numbers[inner][:8, ys])
 
 
 def _is_stray(table: Table) -> bool:
@@ -149,16 +164,10 @@ def _side_by_side(table: Table, headings: Headings, groups: Groups) -> Contents:
             table.grid.cell(table.start, table.columns[column])
         )
         for y in ys:
-            y_unit = next(y_units) or (_own_word(headings, column, y) if len(pairs) == 1 else "")
+            y_unit = next(y_units) or (headings.own_word(column, y) if len(pairs) == 1 else "")
             records.append(Record(x, table.numbers[rows, y], next(labels), x_unit, y_unit))
     titles = [_title(headings, row, pairs) for row in label_rows]
     return Contents("", records, *series_values(titles, label_rows))
-
-
-def _own_word(headings: Headings, x: int, y: int) -> str:
-    """The heading of the only y column, if it stands beside the name of an axis."""
-    row = next((row for row in reversed(headings.rows) if units.names_axis(row[x])), None)
-    return row[y] if row and row[y].lower() != "y" and not row[y][:1].isdigit() else ""
 
 
 def _title(headings: Headings, labels: list[str], pairs: list[tuple[int, int]]) -> str:

@@ -58,7 +58,8 @@ def find_tables(grid: Grid) -> tuple[list[Table], list[str]]:
     main = next((span for span in spans if span[1] >= end), None)
     if main is None or len(rows) < 2:
         raise _no_table(grid, counts)
-    tables, warnings, top = [], [], 0
+    tables, top = [], 0
+    warnings: list[str] = []
     for first, last in spans:
         if (first, last) == main or last - first >= max(_SHORTEST_EXTRA, (main[1] - main[0]) / 10):
             tables.append(_table(grid, first, last, known, top))
@@ -87,8 +88,6 @@ def _no_table(grid: Grid, counts: Indices) -> PeaksepError:
 def _largest_run(counts: Indices, grid: Grid) -> tuple[int, int]:
     """The run of rows, each with two numbers or more, that has the most numbers."""
     full = counts >= 2
-    if full.all():
-        return 0, len(counts)
     edges = np.flatnonzero(np.diff(full, prepend=False, append=False))
     if not len(edges):
         raise _no_table(grid, counts)
@@ -122,7 +121,7 @@ def _spans(
         above, below = int(rows[gap]), int(rows[gap + 1])
         text = sum(not inside[i] and not grid.is_comment(i) for i in range(above + 1, below))
         ahead = np.nan  # how many steps the axis moves on for each line
-        if step:
+        if step and lead is not None:
             ahead = (grid.numbers[below, lead] - grid.numbers[above, lead]) / step / (below - above)
         stray = ahead > 20 and min(gap + 1 - cuts[-1], len(rows) - gap - 1) < 3
         heading = gap == cuts[-1] and inside[above] >= 5 and text <= _MOST_TEXT_LINES

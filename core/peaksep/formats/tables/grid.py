@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +24,8 @@ _Piece = tuple[int, Array, list[tuple[int, int]]]
 
 _CHUNK = 16384
 _FEW = 24
+_BLANK = ' \t,;|"\xa0\0\x0c'
+_COMMENT = re.compile(r'[ "]*(#(?!N/A|[A-Z/0]+[!?])|%|//|!|; )')  # #DIV/0! is a spoilt value
 _NUMBER_START = frozenset("0123456789+-.")
 
 
@@ -50,15 +53,12 @@ class Grid:
 
     def is_comment(self, row: int) -> bool:
         """Whether the line starts with one of the usual comment signs."""
-        return self.lines[row].lstrip(' "').startswith(("#", "%", "//", "!", "; "))
+        return bool(_COMMENT.match(self.lines[row]))
 
     @cached_property
     def line_numbers(self) -> list[int]:
         """Each row's line in the file, from 1."""
         return [number for number, line in enumerate(self.all_lines, 1) if line.strip(_BLANK)]
-
-
-_BLANK = ' \t,;|"\xa0\0\x0c'
 
 
 def make_grid(text: str, options: ReadOptions) -> Grid:

@@ -44,6 +44,11 @@ class Headings:
             return [_unit_part(text) for text in found]
         return [_unit_part(text) if len(text) > 1 else "" for text in found]  # samples A, B, C
 
+    def own_word(self, x: int, y: int) -> str:
+        """The heading of the only y column, if it stands beside the name of an axis."""
+        row = next((row for row in reversed(self.rows) if units.names_axis(row[x])), None)
+        return row[y] if row and row[y].lower() != "y" and not row[y][:1].isdigit() else ""
+
     def labels(self, pairs: Sequence[tuple[int, int]], alone: bool) -> list[list[str]]:
         """Each row's names for the spectra, the row that tells them apart best first."""
         rows = [[row[y] or (row[x] if alone else "") for x, y in pairs] for row in self.rows]
@@ -58,7 +63,7 @@ class Headings:
 def _unit_part(heading: str) -> str:
     match = _UNIT_AFTER.fullmatch(heading)
     unit = (match[2] or match[3]) if match else ""
-    return unit if units.y_unit(unit) and len(unit) > 1 else heading
+    return unit if len(unit) > 1 and units.y_unit(unit) == units.y_unit(heading) else heading
 
 
 def _name_part(heading: str) -> str:

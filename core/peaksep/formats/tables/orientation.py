@@ -13,6 +13,7 @@ from peaksep.formats.options import AmbiguousFile
 from peaksep.formats.sizes import MAX_SPECTRA, check_count
 from peaksep.formats.tables import axes
 from peaksep.formats.tables.finder import Table
+from peaksep.formats.tables.grid import Mask
 from peaksep.formats.tables.headings import read_headings
 from peaksep.formats.values import from_labels
 from peaksep.spectrum import Array
@@ -28,13 +29,16 @@ def lies_in_rows(table: Table) -> tuple[bool, list[str]]:
     numbers = table.numbers
     if numbers.shape[1] < 5:
         return False, []
-    across, down = numbers[0, 1:], numbers[1:, 0]
+    across, down, corner = numbers[0, 1:], numbers[1:, 0], numbers[0, 0]
     if not axes.direction(across) or len(axes.known(across)) < 4:
         return _headed_axis(table) is not None, []
-    if np.isnan(numbers[0, -1]) and axes.is_regular(numbers[1:, -1]):
-        down = numbers[1:, -1]
+    if not axes.is_regular(down) and axes.is_regular(numbers[1:, -1]):  # x may come last
+        last = numbers[0, -1]
+        if np.isnan(last) or axes.continues(last, numbers[1:, -1], 3):
+            across, down, corner = numbers[0, -2::-1], numbers[1:, -1], last
+    if len(across) < min(_FEW_POINTS, len(down)) and not table.label_columns():
+        return False, []
     lead = _merit(across, down) - _merit(down, across)
-    corner = numbers[0, 0]
     lead += 3 * (axes.continues(corner, across, 3) - axes.continues(corner, down, 3))
     lead += 2 * any(column < table.columns[0] for column in table.label_columns())
     if np.isnan(corner):
@@ -83,35 +87,60 @@ def _headed_axis(table: Table) -> Array | None:
 
 def read_rows(table: Table) -> Contents:
     """The first row is x. The cells that have no x above them describe each spectrum."""
-    grid, numbers = table.grid, table.numbers
-    headed = None if axes.direction(numbers[0, 1:]) else _headed_axis(table)
-    x, first = (numbers[0].copy(), 1) if headed is None else (headed, 0)
-    if x[0] == 0 and len(x) > 4 and axes.direction(x[1:]) and not axes.continues(0, x[1:]):
-        x[0] = np.nan  # a zero that only fills the corner
+    x, first = _row_axis(table)
     points = ~np.isnan(x)
-    body = numbers[first:, points]
-    rows = np.flatnonzero(~np.isnan(body).all(axis=1))
-    if not len(rows) or points.sum() < 2:
+    body = table.numbers[first:, points]
+    rows = np.flatnonzero(~np.isnan(body).all(axis=1)).tolist()
+    if not rows or points.sum() < 2:
         raise PeaksepError("it has no rows of values below a row of x values")
     check_count(len(rows), MAX_SPECTRA, "spectra")
-    places = (rows + table.start + first).tolist()
-    described = sorted([*table.label_columns(), *table.columns[~points].tolist()])[:12]
-    top = [""] * table.shift + grid.cells(max(0, table.start + first - 1))
-    titles = [top[column] if column < len(top) else "" for column in described]
-    texts = [[grid.cell(row, column) for row in places] for column in described]
-    corner = _corner(table) if first else ""
-    x_unit = units.x_unit(corner) if units.names_axis(corner.split("/ ")[0]) else ""
-    if not x_unit:
-        x_unit = units.x_unit(top[-1]) if top else ""
-    y_unit = corner if len(corner) > 1 and units.y_unit(corner) else ""
-    named = [i for i, column in enumerate(described) if column not in table.columns]
-    labels = texts[named[0]] if named else [" ".join(cells) for cells in zip(*texts, strict=True)]
-    x = x[points]
+    grid, top = table.grid, table.start + first
+    lost, warnings = _lost_points(table, points, first)
+    if len(rows) > 2 and re.fullmatch(r"totals?|summ?e?", grid.cell(top + rows[-1], 0), re.I):
+        warnings.append(f"The totals in line {grid.line_numbers[top + rows.pop()]} are not read.")
+    if grid.words[top : table.end, table.columns[points]].any():
+        warnings.append("Text among the numbers is read as missing values.")
+    described = sorted([*table.label_columns(), *table.columns[~points & ~lost].tolist()])[:12]
+    heading = [""] * table.shift + grid.cells(max(0, top - 1))
+    titles = [heading[column] if column < len(heading) else "" for column in described]
+    texts = [[grid.cell(top + row, column) for row in rows] for column in described]
+    names = [t for column, t in zip(described, texts, strict=True) if column not in table.columns]
+    labels = names[0] if names else [" ".join(cells) for cells in zip(*texts, strict=True)]
+    x, (x_unit, y_unit) = x[points], _units(_corner(table) if first else "", heading)
     records = [
         Record(x, body[row], labels[i] if labels else "", x_unit, y_unit, _meta(titles, texts, i))
-        for i, row in enumerate(rows.tolist())
+        for i, row in enumerate(rows)
     ]
-    return Contents("", records, *series_values(titles, texts))
+    return Contents("", records, *series_values(titles, texts), tuple(warnings))
+
+
+def _row_axis(table: Table) -> tuple[Array, int]:
+    """x over each column, NaN where there is none, and the first row of values."""
+    if not axes.direction(table.numbers[0, 1:]) and (headed := _headed_axis(table)) is not None:
+        return headed, 0
+    x = table.numbers[0].copy()
+    if x[0] == 0 and len(x) > 4 and axes.direction(x[1:]) and not axes.continues(0, x[1:]):
+        x[0] = np.nan  # a zero that only fills the corner
+    return x, 1
+
+
+def _lost_points(table: Table, points: Mask, first: int) -> tuple[Mask, list[str]]:
+    """The columns that hold measured values but have no x."""
+    start, end = np.flatnonzero(points)[[0, -1]]
+    lost = ~points
+    lost[:start] = lost[end:] = False
+    body = table.numbers[first:].T
+    if start and len(body[0]) > 1 and not axes.direction(body[start - 1]):
+        lost[start - 1] = axes.resembles(body[start - 1], body[start:])
+    listed = ", ".join(map(str, table.columns[lost][:3] + 1))
+    return lost, [f"Left out, for lack of an x value: column {listed}."] if listed else []
+
+
+def _units(corner: str, heading: list[str]) -> tuple[str, str]:
+    """The corner may name both units, and each x may carry its own."""
+    x_unit = units.x_unit(corner) if units.names_axis(corner.split("/ ")[0]) else ""
+    y_unit = corner if len(corner) > 1 and units.y_unit(corner) else ""
+    return x_unit or units.x_unit("".join(heading[-1:])), y_unit
 
 
 def _meta(titles: list[str], texts: list[list[str]], index: int) -> Meta:
@@ -127,9 +156,9 @@ def series_values(
 ) -> tuple[tuple[float, ...] | None, str]:
     """The values among several lists of labels: a named quantity, or the only list that varies."""
     found = [
-        (title, values)
+        (title, told)
         for title, cells in zip(titles, texts, strict=True)
-        if (values := from_labels(cells))
+        if (told := from_labels(cells))
     ]
     for title, (values, name) in found:
         if SERIES_WORDS.search(title):

@@ -38,8 +38,9 @@ def find_roles(table: Table, headings: Headings, options: ReadOptions) -> tuple[
     if options.orientation == "auto" and (groups := _repeated(numbers, headings, x)):
         return groups, warnings
     others = [column for column in range(width) if column != x]
-    ys = [column for column in others if not _is_another_axis(numbers, headings, column, x)]
-    if ys and (unused := [c for c in others if c not in ys and headings.x_rank(c) > 1]):
+    spare = [column for column in others if _is_another_axis(numbers, headings, column, x)]
+    ys = [column for column in others if column not in spare]
+    if ys and (unused := [column for column in spare if headings.x_rank(column) > 1]):
         warnings.append(
             f"x is the column '{headings.of(x)[0]}', not '{headings.of(unused[0])[0]}'. "
             "Use --columns to choose."
@@ -65,7 +66,8 @@ def _asked(text: str, table: Table, headings: Headings) -> list[int]:
         ]
         if not found:
             raise PeaksepError(
-                f"it has no column '{item}' of numbers; they are in columns {numbers[0]} to {numbers[-1]}"
+                f"it has no column '{item}' of numbers; "
+                f"they are in columns {numbers[0]} to {numbers[-1]}"
             )
         chosen += found
     ys = [place for place in dict.fromkeys(chosen) if place != chosen[0]]
@@ -83,9 +85,10 @@ def _x_column(table: Table, headings: Headings) -> tuple[int, list[str]]:
     for column in sorted(near, key=lambda column: -ranks[column]):
         # `XUNITS, 1/CM` above a table looks like a heading too, so the numbers must agree.
         values = numbers[:, column]
-        if ranks[column] and (column == 0 or not first_runs or axes.is_regular(values)):
-            if ranks[column] > 1 or not _holds_still(values) or width == 2:
-                return column, []
+        if not ranks[column] or (ranks[column] == 1 and width > 2 and _holds_still(values)):
+            continue  # not named, or the X of a map
+        if column == 0 or axes.is_regular(values) or (not first_runs and _could_be_x(values)):
+            return column, []
     if first_runs:
         counted = width > 2 and axes.is_counter(numbers[:, 0]) and axes.is_regular(numbers[:, 1])
         if counted and (_is_index(headings, 0) or axes.is_spectral(numbers[:, 1])):
@@ -116,13 +119,17 @@ def _unnamed_x(table: Table, near: list[int]) -> tuple[int, list[str]]:
     raise AmbiguousFile("no column of its table runs as an x axis does", "columns", choices)
 
 
+def _could_be_x(values: Array) -> bool:
+    return bool(axes.direction(values)) or axes.is_regular(np.unique(axes.known(values)))
+
+
 def _guessed(table: Table, column: int) -> str:
     return f"Column {table.columns[column] + 1} is read as x. If that is wrong, use --columns."
 
 
 def _holds_still(values: Array) -> bool:
     """Like the time or the position beside each point of spectra listed one after another."""
-    return np.count_nonzero(np.diff(axes.known(values))) < len(values) / 4
+    return bool(np.count_nonzero(np.diff(axes.known(values))) < len(values) / 4)
 
 
 def _is_index(headings: Headings, column: int) -> bool:
@@ -144,16 +151,17 @@ def _repeated(numbers: Array, headings: Headings, x: int) -> Groups:
     width = numbers.shape[1]
     named = headings.x_rank(x)
     first = axes.known(numbers[:, x])
+    regular = axes.is_regular(first)
 
     def is_x(column: int) -> bool:
         values = axes.known(numbers[:, column])
         if len(values) < 2:
             return False
-        if len(values) > 3 and np.array_equal(values, first):
+        if len(values) > 2 and np.array_equal(values, first):
             return True
         if named and headings.x_rank(column):
-            return bool(axes.direction(values))
-        if not axes.is_regular(values) or not axes.is_regular(first):
+            return _could_be_x(values) or headings.of(column)[0] == headings.of(x)[0]
+        if not (regular and axes.is_regular(values)) or axes.is_regular(numbers[:, column + 1]):
             return False
         shared = min(values.max(), first.max()) - max(values.min(), first.min())
         alike = shared > 0.3 * max(np.ptp(values), np.ptp(first))
@@ -164,7 +172,7 @@ def _repeated(numbers: Array, headings: Headings, x: int) -> Groups:
         # A wide table whose first hundred columns share one x is not searched further.
         if len(starts) == 1 and column > x + 100:
             break
-        if (column > starts[-1] + 1 and is_x(column) and not axes.is_regular(numbers[:, column + 1])) or (column > starts[-1] + 1 and np.array_equal(numbers[:, column], numbers[:, x], True)):
+        if column > starts[-1] + 1 and is_x(column):
             starts.append(column)
     ends = [*starts[1:], width]
     groups = [(a, list(range(a + 1, b))) for a, b in zip(starts, ends, strict=True)]

@@ -15,33 +15,21 @@ from peaksep.formats.tables.columns import read_columns
 from peaksep.formats.tables.finder import Table, find_tables
 from peaksep.formats.tables.grid import make_grid
 from peaksep.formats.tables.orientation import lies_in_rows, read_rows
+from peaksep.formats.tables.plain import read_plain
 from peaksep.formats.values import from_labels
 
+_FORMAT = "text table"
 _MOST_NOTES = 300
+# fmt: off
 _X_KEYS = (
-    "horizontalaxis",
-    "xunits",
-    "xunit",
-    "xaxisunit",
-    "xaxisunits",
-    "xaxis",
-    "xlabel",
-    "axisunit1",
+    "horizontalaxis", "xunits", "xunit", "xaxisunit", "xaxisunits", "xaxis", "xlabel", "axisunit1",
     "xmode",
 )
 _Y_KEYS = (
-    "yunits",
-    "yunit",
-    "yaxisunit",
-    "yaxisunits",
-    "dataunit",
-    "axisunit0",
-    "verticalaxis",
-    "ymode",
-    "yaxis",
-    "ylabel",
-    "measuringmode",
+    "yunits", "yunit", "yaxisunit", "yaxisunits", "dataunit", "axisunit0", "verticalaxis", "ymode",
+    "yaxis", "ylabel", "measuringmode",
 )
+# fmt: on
 _COUNT_KEYS = ("npoints", "numberofpixelsinprocessedspectrum", "numberofpixelsinspectrum")
 _QUOTED_BREAK = re.compile(r'(?<![^\n,;\t])"[^"\n]{1,300}(?:\n[^"\n]{0,300}){1,3}"(?![^\n,;\t])')
 
@@ -53,7 +41,9 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         text = _QUOTED_BREAK.sub(lambda match: match[0].replace("\n", " "), text)
     text, cut = _without_cut_line(text)
     contents = read_text(text, options, ends_abruptly=bool(cut) or not text.endswith("\n"))
-    names = "".join(record.label + str(record.meta.get("title", "")) for record in contents.records)
+    names = contents.value_name + "".join(
+        record.label + str(record.meta.get("title", "")) for record in contents.records
+    )
     warnings = [*contents.warnings, *cut]
     if guessed and re.search(r"[^\0-\x7f°µ²³¹]", names):
         warnings.append(f"Names are read as {guessed} text. If they look wrong, use --encoding.")
@@ -95,6 +85,8 @@ def _is_cut(last: str, before: list[str]) -> bool:
 
 def read_text(text: str, options: ReadOptions, ends_abruptly: bool = False) -> Contents:
     """The spectra of the tables in a text."""
+    if options == ReadOptions() and (record := read_plain(text)):
+        return Contents(_FORMAT, [record])
     tables, warnings = find_tables(make_grid(text, options))
     if not tables:
         raise PeaksepError("it holds no table of numbers")
@@ -115,7 +107,7 @@ def read_text(text: str, options: ReadOptions, ends_abruptly: bool = False) -> C
         values, name = from_labels([record.label for record in records]) or (None, "")
         part = replace(part, values=values, value_name=name)
     return Contents(
-        "text table", records, part.values, part.value_name, tuple(dict.fromkeys(warnings))[:10]
+        _FORMAT, records, part.values, part.value_name, tuple(dict.fromkeys(warnings))[:10]
     )
 
 
