@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 import threading
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -35,6 +36,14 @@ def rasterize(
             column += len(text)
 
 
+@cache
+def _marker_class() -> type:
+    """A marker that all points of a trace share. plotext would copy it for each of them."""
+    import plotext
+
+    return type("SharedMarker", (plotext.marker,), {"__copy__": lambda self: self})
+
+
 def _build(traces: Sequence[Trace], width: int, height: int) -> str:
     if not any(len(trace.x) for trace in traces):
         return ""
@@ -52,7 +61,7 @@ def _build(traces: Sequence[Trace], width: int, height: int) -> str:
             if not len(trace.x):
                 continue
             pixel = plotext.pixel(foreground=(*divmod(number, 256), 0))
-            marker = plotext.marker("braille", pixel=pixel)
+            marker = _marker_class()("braille", pixel=pixel)
             signal = figure.signal(trace.x.tolist(), trace.y.tolist(), marker=marker)
             for index in np.flatnonzero(trace.joined).tolist():
                 signal.line(index)

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from itertools import groupby
-
 from rich.cells import cell_len
 from rich.segment import Segment
-from rich.style import Style
 
 from peaksep_tui.drawing.glyphs import ink_style
 from peaksep_tui.drawing.marks import Ink
@@ -48,9 +45,16 @@ class Cells:
         """Whether there is nothing here but shading or a reference line."""
         return self.rows[row][column][0] in (" ", "░", "╌")
 
-    def segments(self, row: int, base: Style | None = None) -> list[Segment]:
-        segments = []
-        for (ink, selected), run in groupby(self.rows[row], lambda cell: cell[1:]):
-            style = ink_style(ink, self.look, selected)
-            segments.append(Segment("".join(c[0] for c in run), base + style if base else style))
-        return segments
+    def segments(self, row: int) -> list[Segment]:
+        """A row in as few runs as can be: a blank joins the run before it, whatever its ink."""
+        runs: list[tuple[Ink, bool, list[str]]] = []
+        for char, ink, selected in self.rows[row]:
+            if (
+                runs
+                and runs[-1][1] == selected
+                and (runs[-1][0] == ink or (char == " " and not selected))
+            ):
+                runs[-1][2].append(char)
+            else:
+                runs.append((ink, selected, [char]))
+        return [Segment("".join(text), ink_style(ink, self.look, on)) for ink, on, text in runs]

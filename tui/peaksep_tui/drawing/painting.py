@@ -134,7 +134,7 @@ def _lines(sheet: Cells, lines: list[Line], area: Area) -> None:
         return [(line, trace(line, *axes)) for line in lines if line.style in styles]
 
     if look.glyphs == "braille":
-        hatched = [(line, hatching(line, *axes)) for line in lines]
+        hatched = [(line, hatching(line, *axes)) for line in lines if line.floor is not None]
         back, front = traced("dotted") + hatched + traced("points"), traced("thin", "solid")
     else:
         back, front = traced("dotted", "thin", "points"), traced("solid")

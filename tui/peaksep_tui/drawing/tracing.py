@@ -27,6 +27,9 @@ class Trace:
     """Whether a line leads to each point from the one before."""
 
 
+_NOTHING = Trace(np.empty(0), np.empty(0), np.empty(0, bool))
+
+
 def in_view(line: Line, low: float, high: float) -> tuple[Array, Array]:
     """The points from `low` to `high`, with a neighbour each side to carry the line to the edge."""
     if not line.ascending:
@@ -40,6 +43,8 @@ def trace(line: Line, across: Axis, up: Axis) -> Trace:
     """The visible part of `line`, in its style."""
     width, height = across.cells * DOTS_ACROSS, up.cells * DOTS_UP
     x, y = in_view(line, across.low, across.high)
+    if line.ascending and len(x) and (x[-1] < across.low or x[0] > across.high):
+        return _NOTHING
     dense = len(x) > width
     with np.errstate(all="ignore"):
         y = np.where(np.isfinite(y), up.position(y) * DOTS_UP, np.nan).clip(-_FAR, _FAR)
@@ -55,14 +60,16 @@ def trace(line: Line, across: Axis, up: Axis) -> Trace:
 def _decimate(x: Array, y: Array) -> tuple[Array, Array]:
     """The lowest and highest value in each column of dots, so that no spike is lost."""
     column = np.floor(x)
-    starts = np.flatnonzero(np.r_[True, column[1:] != column[:-1]])
-    ends = np.r_[starts[1:], len(x)] - 1
+    starts = np.flatnonzero(np.concatenate(([True], column[1:] != column[:-1])))
+    ends = np.append(starts[1:], len(x)) - 1
     low, high = np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
     rise = y[ends] - y[starts]
     # A column that only climbs or falls needs one point, which keeps a smooth curve thin.
     plain = high - low <= np.abs(rise) + 0.5
     middle = (low + high) / 2
-    turning = np.r_[False, np.diff(middle)[:-1] * np.diff(middle)[1:] <= 0, False][: len(middle)]
+    turning = np.concatenate(([False], np.diff(middle)[:-1] * np.diff(middle)[1:] <= 0, [False]))[
+        : len(middle)
+    ]
     plain &= ~(turning & (high - low > 1))
     first = np.where(plain, middle, np.where(rise >= 0, low, high))
     second = np.where(rise >= 0, high, low)
@@ -71,7 +78,7 @@ def _decimate(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _drop_repeats(x: Array, y: Array) -> tuple[Array, Array]:
-    keep = np.r_[True, (np.diff(np.floor(x)) != 0) | (np.diff(np.floor(y)) != 0)]
+    keep = np.concatenate(([True], (np.diff(np.floor(x)) != 0) | (np.diff(np.floor(y)) != 0)))
     return x[keep], y[keep]
 
 
@@ -87,14 +94,14 @@ def _simplify(x: Array, y: Array) -> tuple[Array, Array]:
     # An arc strays from its chord by length · turn / 8, so its root adds up along the curve.
     stray = np.sqrt(turn * (length[:-1] + length[1:]) / 2)
     total = np.cumsum(np.where(np.isnan(stray), 1.0, np.minimum(stray, 1.0)))
-    keep = np.r_[True, np.diff(np.floor(total + 1e-6), prepend=0) > 0, True]
+    keep = np.concatenate(([True], np.diff(np.floor(total + 1e-6), prepend=0) > 0, [True]))
     return x[keep], y[keep]
 
 
 def _clip(x: Array, y: Array, width: int, height: int) -> Trace:
     """Cuts each segment to the canvas (Liang and Barsky), and breaks the line at NaN."""
     known = np.isfinite(x + y)
-    alone = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
+    alone = known & ~np.concatenate(([False], known[:-1])) & ~np.concatenate((known[1:], [False]))
     enter, leave = np.zeros(max(len(x) - 1, 0)), np.ones(max(len(x) - 1, 0))
     for values, size in ((x, width), (y, height)):
         step = np.diff(values)
@@ -107,7 +114,7 @@ def _clip(x: Array, y: Array, width: int, height: int) -> Trace:
     keep = np.column_stack([~follows, np.ones_like(follows)]).ravel()
     xs, ys = ((v[seen, None] + share * np.diff(v)[seen, None]).ravel()[keep] for v in (x, y))
     path = Trace(_inside(xs, width), _inside(ys, height), np.tile([False, True], len(seen))[keep])
-    return _merge(path, _loose(x[alone], y[alone], width, height))
+    return _merge(path, _loose(x[alone], y[alone], width, height)) if alone.any() else path
 
 
 def _inside(values: Array, size: int) -> Array:
@@ -125,7 +132,7 @@ def _dotted(path: Trace) -> Trace:
     if len(path.x) < 2:
         return path
     steps = np.maximum(np.abs(np.diff(path.x)), np.abs(np.diff(path.y)))
-    along = np.r_[0, np.cumsum(steps * path.joined[1:])]
+    along = np.concatenate(([0], np.cumsum(steps * path.joined[1:])))
     # A noisy curve is very long; more dots than this would only blur it.
     at = np.arange(0, along[-1] + 1e-9, max(_DOT_SPACING, along[-1] / 400))
     x, y = np.interp(at, along, path.x), np.interp(at, along, path.y)
@@ -136,7 +143,7 @@ def hatching(line: Line, across: Axis, up: Axis) -> Trace:
     """An upright stroke in each cell from the line's floor, if it has one, to the line."""
     x, y, floor = line.x, line.y, line.floor
     if floor is None or not line.ascending or not len(x):
-        return _loose(x[:0], y[:0], 1, 1)
+        return _NOTHING
     at = np.arange(0.5, across.cells * DOTS_ACROSS, DOTS_ACROSS)
     values = across.value(at / DOTS_ACROSS)
     with np.errstate(all="ignore"):
@@ -147,4 +154,8 @@ def hatching(line: Line, across: Axis, up: Axis) -> Trace:
 
 
 def _merge(a: Trace, b: Trace) -> Trace:
-    return Trace(np.r_[a.x, b.x], np.r_[a.y, b.y], np.r_[a.joined, b.joined].astype(bool))
+    return Trace(
+        np.concatenate((a.x, b.x)),
+        np.concatenate((a.y, b.y)),
+        np.concatenate((a.joined, b.joined)).astype(bool),
+    )

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from rich.segment import Segment
+from rich.style import Style
+from textual.color import TRANSPARENT
 from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
@@ -28,7 +30,7 @@ class Plot(Widget):
 
     Its keys only note a change and the next frame draws it, so held keys merge. The cursor stands
     on the points of the first curve, and it and the zoom outlive `show` while the x axis stays the
-    same. With `cursor=False` it has no keys.
+    same. With `cursor=False` it has no keys. It takes a margin, but no border or padding.
     """
 
     DEFAULT_CSS = "Plot { height: 1fr; width: 1fr; }"
@@ -140,30 +142,34 @@ class Plot(Widget):
         ]
 
     def render_lines(self, crop: Region) -> list[Strip]:
+        """Textual's own route would style and filter every row again at each step of the cursor."""
         look: Look = getattr(self.app, "look", Look())
-        wanted = (self.figure, self.view, self.size, look, self.rich_style)
-        if wanted != self._drawn_for:
+        wanted = (self.figure, self.view, self.outer_size, look)
+        if wanted != self._drawn_for or self._picture is None:
             self._drawn_for = wanted
-            width, height = self.size
+            width, height = self.outer_size
             self._picture = draw(self.figure, width, height, look, self.view, self._has_cursor)
-            sheet = self._picture.sheet
-            self._strips = [Strip(sheet.segments(row, wanted[-1]), width) for row in range(height)]
-        return super().render_lines(crop)
+            self._strips = [self._filtered(self._picture.sheet.segments(y)) for y in range(height)]
+        picture, column = self._picture, self._column()
+        return [self._line(picture, y, column).crop(crop.x, crop.right) for y in crop.line_range]
 
-    def render_line(self, y: int) -> Strip:
-        if self._picture is None or y >= len(self._strips):
-            return Strip.blank(self.size.width, self.rich_style)
-        column = self._column()
-        overlay = None if column is None else self._overlay(self._picture, y, column)
+    def _filtered(self, segments: list[Segment]) -> Strip:
+        strip = Strip(segments)
+        for line_filter in self.app.get_line_filters():
+            strip = strip.apply_filter(line_filter, TRANSPARENT)
+        return strip
+
+    def _line(self, picture: Picture, y: int, column: int | None) -> Strip:
+        if not 0 <= y < len(self._strips):
+            return Strip.blank(picture.sheet.width, Style())
+        strip = self._strips[y]
+        overlay = None if column is None else self._overlay(picture, y, column)
         if overlay is None:
-            return self._strips[y]
+            return strip
         start, text, selected = overlay
-        strip, style = (
-            self._strips[y],
-            ink_style("muted" if len(text) == 1 else "accent", self._picture.sheet.look, selected),
-        )
+        style = ink_style("muted" if len(text) == 1 else "accent", picture.sheet.look, selected)
         start = max(min(start, strip.cell_length - len(text)), 0)
-        laid = Strip([Segment(text, self.rich_style + style)], len(text))
+        laid = self._filtered([Segment(text, style)])
         return Strip.join([strip.crop(0, start), laid, strip.crop(start + len(text))])
 
     def _overlay(self, picture: Picture, row: int, column: int) -> tuple[int, str, bool] | None:
@@ -174,7 +180,7 @@ class Plot(Widget):
             return column - len(text) // 2, text, True
         for chart, area in zip(self.figure.charts, picture.areas, strict=False):
             if row == area.top - 1 and (value := chart.value_at(x)) is not None:
-                return self.size.width, f" {plain(value)}", False
+                return picture.sheet.width, f" {plain(value)}", False
             if row in area.rows and picture.sheet.is_blank(row, column):
                 return column, "|" if picture.sheet.look.glyphs == "ascii" else "│", False
         return None

@@ -73,6 +73,7 @@ class TableView(Widget):
     ) -> None:
         """`cursor=False` marks no row and has no keys; `cells=True` marks one cell of the row."""
         super().__init__(id=id, classes=classes)
+        self._base = Style()
         if cells:
             self.ACTIONS += _COLUMN_ACTIONS
         self.row = self.column = self.count = 0
@@ -143,6 +144,7 @@ class TableView(Widget):
         return text
 
     def render_lines(self, crop: Region) -> list[Strip]:
+        self._base = self.rich_style  # too slow to ask for on every row
         page = max(self.size.height - 1, 1)
         top = min(max(self._top, self.row - page + 1), self.row)
         self._top = max(min(top, self.count - page), 0)
@@ -203,9 +205,9 @@ class TableView(Widget):
             line = self._line(self.cells(index), ">" if selected else " ", more, selected)
         else:
             line = Text()
-        line.stylize_before(self.rich_style)
+        line.stylize_before(self._base)
         strip = Strip(line.render(self.app.console))
-        return strip.adjust_cell_length(self.size.width, self.rich_style)
+        return strip.adjust_cell_length(self.size.width, self._base)
 
     def _more(self, hidden: bool, arrow: str) -> str:
         return self._look.spell(arrow) if hidden else " "
