@@ -29,6 +29,13 @@ class Polynomial:
         level = min(first, last) if len(self.names) == 1 else (first + last) / 2
         return np.array([level, (last - first) / 2, 0.0])[: len(self.names)]
 
+    def nearest(self, s: Array, y: Array) -> Array:
+        """The values that fit y best."""
+        rows = np.empty((len(self.names), len(s)))
+        self.evaluate(s, np.zeros(len(rows)), rows)
+        values: Array = np.linalg.solve(rows @ rows.T, rows @ y)
+        return values
+
     def in_x(self, values: Array, middle: float, half: float) -> tuple[Array, Array]:
         """The named parameters, and their derivatives by `values`."""
         a, b = -middle / half, 1 / half
@@ -53,6 +60,15 @@ class Exponential:
         least = 0.01 * max(abs(first), abs(last)) or 1e-100
         first, last = max(sign * first, least), max(sign * last, least)
         return np.array([sign * math.sqrt(first * last), math.log(first / last) / 2])
+
+    def nearest(self, s: Array, y: Array) -> Array:
+        values, rows = self.through(*ends(y)), np.empty((2, len(s)))
+        for _ in range(4):  # Gauss-Newton, with a cautious change of the rate
+            residual = y - self.evaluate(s, values, rows)
+            size = np.linalg.norm(rows, axis=1) + 1e-300
+            step = np.linalg.lstsq(rows.T / size, residual)[0] / size
+            values = values + step / max(1, 4 * abs(step[1]))
+        return values
 
     def in_x(self, values: Array, middle: float, half: float) -> tuple[Array, Array]:
         growth = math.exp(min(values[1] * middle / half, 300))

@@ -28,17 +28,19 @@ class _Bump:
     reach: float
 
 
-def find_candidates(derivatives: Derivatives, negative: bool = False) -> tuple[Peak, ...]:
+def find_candidates(
+    derivatives: Derivatives, negative: bool = False, faintest: float = _FAINTEST
+) -> tuple[Peak, ...]:
     """Guesses for the peaks that the derivatives show, by rising centre."""
-    found = list(_candidates(derivatives, 1.0))
+    found = list(_candidates(derivatives, 1.0, faintest))
     if negative:
-        found = _without_flanks(derivatives, found + list(_candidates(derivatives, -1.0)))
+        found = _without_flanks(derivatives, found + list(_candidates(derivatives, -1.0, faintest)))
     return tuple(sorted(found, key=lambda peak: peak.center))
 
 
-def _candidates(d: Derivatives, sign: float) -> Iterator[Peak]:
+def _candidates(d: Derivatives, sign: float, share: float) -> Iterator[Peak]:
     x, y, dip = d.spectrum.x, sign * d.smooth, -sign * d.d2
-    faintest = _FAINTEST * float(np.ptp(y))
+    faintest = share * float(np.ptp(y))
     # A Gaussian's −y'' is height/σ² and reaches σ; its y'''' is 3·height/σ⁴ and reaches 0.74 σ.
     second = [b for b in _bumps(x, dip, d.noise2) if b.size * b.reach**2 > faintest]
     fourth = [

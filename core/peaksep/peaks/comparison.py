@@ -29,7 +29,7 @@ from peaksep.processing.derivatives import (
 )
 from peaksep.spectrum import Array, Spectrum
 
-_TOLERANCE = 1e-7  # far below any difference that a criterion could act on
+_NEGLIGIBLE = 0.002  # a step that gains less than this of AIC or BIC ends a row's fit
 _EQUIVALENT_MIX: dict[Model, float] = {"gaussian": 0.0, "product": PRODUCT_MIX, "lorentzian": 1.0}
 
 
@@ -60,6 +60,11 @@ class Entry:
     def n_parameters(self) -> int:
         return sum(len(solution.free) for solution in self.solutions)
 
+    @property
+    def n_effective(self) -> float:
+        """Known only with `optima`."""
+        return sum(optimum.best.n_effective for optimum in self.optima)
+
     def criteria(self, n_effective: float) -> tuple[float, float]:
         """AIC and BIC. Fits that are exact to rounding differ only in their parameters."""
         points = [solution.problem.points for solution in self.solutions]
@@ -87,7 +92,7 @@ def settle(entry: Entry) -> Entry:
     return replace(entry, solutions=tuple(each.best.solution for each in optima), optima=optima)
 
 
-def refit_entry(start: Entry, settings: FitSettings) -> Entry:
+def refit_entry(start: Entry, settings: FitSettings, n_effective: float) -> Entry:
     """Another model, from where `start` ended. A model that contains it cannot end worse."""
     solutions = []
     for solution in start.solutions:
@@ -99,7 +104,11 @@ def refit_entry(start: Entry, settings: FitSettings) -> Entry:
             for peak in solution.peaks
         ]
         problem = Problem(solution.problem.points, peaks, settings, solution.background)
-        solutions.append(in_guess_order(problem.solve(tolerance=_TOLERANCE, damping=1e-3)))
+        solutions.append(
+            in_guess_order(
+                problem.solve(tolerance=_NEGLIGIBLE / n_effective, max_steps=150, damping=1e-3)
+            )
+        )
     return replace(start, solutions=tuple(solutions), optima=())
 
 

@@ -22,7 +22,7 @@ ROUGH = 1e-5
 """A tolerance that is enough to rank solutions."""
 _AS_GOOD = 4.0  # a difference in χ² that the data cannot decide
 _ROUNDS = 3
-_MANY_PEAKS = 12
+MANY_PEAKS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +37,15 @@ def find_optimum(problem: Problem, near: Solution | None = None) -> Optimum:
     first = in_guess_order(near.polished() if near else problem.solve())
     best = assess(first)
     tried = [first]
+    # Guesses that are an earlier result stay one, unless the data clearly prefers another.
+    unmoved = problem.linearize(problem.constraints.start).rss - first.rss < 0.01 * best.level
     for attempt in range(_ROUNDS):
         if not _is_doubtful(best):
             break
-        starts = _rearranged(best) if attempt else chain(_afresh(problem), _rearranged(best))
-        tried += filter(_stays_near_guesses, map(in_guess_order, starts))
+        starts = chain(() if attempt or unmoved else _afresh(problem), _rearranged(best))
+        tried += [each for each in map(in_guess_order, starts) if _is_sensible(each, first)]
         lowest = min(tried, key=lambda solution: solution.rss)
-        if lowest.rss > best.solution.rss - 0.01 * best.level:
+        if lowest.rss > best.solution.rss - (_AS_GOOD if unmoved else 0.01) * best.level:
             break
         best = assess(lowest.polished())
     return Optimum(best, _rival(best, tried))
@@ -53,12 +55,11 @@ def _is_doubtful(fit: Uncertainty) -> bool:
     solution = fit.solution
     if not len(solution.table) or solution.rss <= 100 * solution.problem.points.exact_rss:
         return False
-    basics = np.array(solution.problem.constraints.leaders) < 3 * len(solution.table)
     return bool(
         not solution.converged
         or fit.structured
         or fit.noise.excess > 2.5
-        or (solution.at_bound & basics).any()
+        or _stuck(solution)
         or vagueness(fit).max() > 0.1
     )
 
@@ -80,7 +81,7 @@ def _afresh(problem: Problem) -> Iterator[Solution]:
         if hold:
             values = problem.solve(values, tolerance=1e-2, max_steps=6, hold=column == 0).free
         yield problem.solve(values, tolerance=ROUGH, max_steps=60)
-        if len(problem.peaks) > _MANY_PEAKS:
+        if len(problem.peaks) > MANY_PEAKS:
             return
 
 
@@ -88,7 +89,7 @@ def _rearranged(fit: Uncertainty) -> Iterator[Solution]:
     """From a solution: its vaguest peaks share their neighbours' area in other proportions."""
     solution, vague = fit.solution, vagueness(fit)
     problem, table = solution.problem, solution.table
-    if not 2 <= len(table) <= _MANY_PEAKS:
+    if not 2 <= len(table) <= MANY_PEAKS:
         return
     order = np.argsort(table[:, 0]).tolist()
     pairs = sorted(pairwise(order), key=lambda pair: -vague[[*pair]].prod())
@@ -163,8 +164,15 @@ def strays(solution: Solution) -> list[int]:
     return far
 
 
-def _stays_near_guesses(solution: Solution) -> bool:
-    return not strays(solution)
+def _is_sensible(solution: Solution, first: Solution) -> bool:
+    """A lower RSS is no gain if a peak had to leave its band or turn into background for it."""
+    return not strays(solution) and _stuck(solution) <= _stuck(first)
+
+
+def _stuck(solution: Solution) -> int:
+    """How many centres, heights and widths sit on a bound."""
+    basics = np.array(solution.problem.constraints.leaders) < 3 * len(solution.table)
+    return int((solution.at_bound & basics).sum())
 
 
 def _rival(best: Uncertainty, tried: list[Solution]) -> Solution | None:

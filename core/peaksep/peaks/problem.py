@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from peaksep.errors import PeaksepError
-from peaksep.peaks.backgrounds import CURVES, ends
+from peaksep.peaks.backgrounds import CURVES
 from peaksep.peaks.constraints import constrain, default_limits, parameter_names, to_table
 from peaksep.peaks.settings import FitSettings, Model, Peak
 from peaksep.peaks.shapes import SHAPES, peak_curves
@@ -18,6 +18,10 @@ from peaksep.processing.noise import noise_level
 from peaksep.spectrum import Array, Spectrum
 
 _CELLS_AT_ONCE = 16_000  # peaks times points: keeps the work in the processor's cache
+
+# Until glibc has freed one large block, it returns every mid-sized array to the system, and the
+# page faults then take three quarters of a fit's time. This block is never touched.
+np.empty(3_000_000)
 
 
 class Points:
@@ -75,7 +79,7 @@ class Problem:
         """The number of peak parameters; the background's follow them."""
         if background is None:
             curves = peak_curves(self.shape, to_table(peaks, self.shape), points.x)
-            background = self.background.through(*ends(points.y - curves.sum(axis=0)))
+            background = self.background.nearest(points.s, points.y - curves.sum(axis=0))
         limits = default_limits(points.x, points.step, self.shape, settings)
         self.constraints = constrain(peaks, self.shape, background, limits, settings)
         whole, free = self.constraints.matrix.shape

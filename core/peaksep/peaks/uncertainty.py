@@ -79,8 +79,10 @@ def assess(solution: Solution) -> Uncertainty:
     level = float(np.trace(inner)) / len(inner) if len(inner) else float(noise.power[0])
     level = max(level, (_LEAST_NOISE * points.span) ** 2)
     textbook = white or (noise.white and scale is None)
-    # Defined so that n·Δln(RSS) is the change of RSS in units of the noise that matters.
-    worth = len(points) if textbook and points.raw is points.y else solution.rss / level
+    # Each independent point adds `level` to the RSS, and each parameter takes one away.
+    worth = (
+        len(points) if textbook and points.raw is points.y else solution.rss / level + len(inner)
+    )
     return Uncertainty(
         solution=solution,
         response=response,
@@ -117,4 +119,5 @@ def _is_structured(solution: Solution, noise: NoiseSpectrum, residual: Array) ->
     strength = float(noise.power[0]) / points.noise**2
     widths = solution.table[:, 2]
     width = float(widths.min()) if len(widths) else points.half / 4
-    return strength > 4 and noise.length * points.step > 0.15 * width * min(1, 100 / strength)
+    slowness = noise.length * points.step / width
+    return strength > 4 and strength * slowness**2 > 0.7

@@ -14,15 +14,18 @@ from peaksep.spectrum import Array
 _ORDER = 6
 _GAIN = math.sqrt(math.comb(2 * _ORDER, _ORDER))
 _BLOCKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
-_FEWEST_BLOCKS = 20
-_FLAT, _SLOWING = 1.3, 4.0  # growth for a doubled block; that of a smooth band is 90
+_FEWEST_BLOCKS = 14
+# How much the level grows when the block doubles. For a smooth band it is 90.
+_FLAT, _DRIFTING, _SLOWING = 1.2, 1.9, 4.0
 _QUANTILES, _NORMAL = (0.2, 0.4, 0.8), (0.2533, 0.5244, 1.2816)  # of |z|
+_STRONG = 1e-3  # of the span of y
 _ROUNDING = 1e-9  # of the span of y: the least noise believed of computed data
 
 
 def noise_level(y: Array) -> float:
     """The standard deviation of the white noise that would disturb broad features as much."""
-    floor = _ROUNDING * float(np.ptp(y)) if len(y) else 0.0
+    span = float(np.ptp(y))
+    floor = _ROUNDING * span
     if len(y) <= _ORDER + 3:
         return floor
     sums = np.concatenate([[0.0], np.cumsum(y - y.mean())])
@@ -32,15 +35,21 @@ def noise_level(y: Array) -> float:
         if block > 1 and len(y) < _FEWEST_BLOCKS * block:
             break
         low, middle, high = _spread(sums, block)
-        # Noise is alike everywhere; bands that leak into the differences are not.
-        if block > 1 and high > 2 * low > 0:
+        # Bands that leak into the differences are strong and, unlike noise, patchy.
+        patchy = high > (1.6 + 6 * math.sqrt(block / len(y))) * low
+        if block > 1 and patchy and middle > _STRONG * span * math.sqrt(block):
             break
         levels[block] = middle or high  # counts can repeat exactly for long stretches
         half = 0.0 if block % 2 else levels[block // 2]
-        if half > floor and levels[block] < _FLAT * half:
-            return max(half, levels[block])
-        if half > floor and levels[block] < least_growth * half:
-            best, least_growth = block, levels[block] / half
+        if half <= floor:
+            continue
+        growth = levels[block] / half
+        if growth < _FLAT and least_growth < _FLAT:
+            return max(levels[block], levels[best])
+        if growth < max(least_growth, _DRIFTING):
+            best, least_growth = block, growth
+        elif least_growth < _DRIFTING:
+            break
     return max(levels[best] or float(np.diff(y, _ORDER).std()) / _GAIN / 10, floor)
 
 

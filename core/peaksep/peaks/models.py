@@ -1,0 +1,99 @@
+"""Fit one list of peaks with several models, and choose among them by BIC."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from peaksep.errors import PeaksepError
+from peaksep.peaks.comparison import Entry, fit_entry, refit_entry, settle
+from peaksep.peaks.optimum import MANY_PEAKS
+from peaksep.peaks.regions import Region
+from peaksep.peaks.settings import FitSettings, Model, Peak
+from peaksep.peaks.shapes import SHAPES
+from peaksep.progress import Stage
+
+_USUAL: tuple[Model, ...] = ("gaussian", "product", "product2", "lorentzian", "sum", "pseudo-voigt")
+_MIX_AND_ENDS: tuple[Model, ...] = ("pseudo-voigt", "gaussian", "lorentzian")
+_CONTAINED: dict[Model, tuple[Model, ...]] = {
+    "product2": ("gaussian", "product", "lorentzian"),
+    "pseudo-voigt": ("gaussian", "lorentzian"),
+    "sum": _MIX_AND_ENDS,
+    "asymmetric": _MIX_AND_ENDS,
+}
+
+
+def fit_models(
+    peaks: Sequence[Peak],
+    regions: Sequence[Region],
+    settings: FitSettings,
+    stage: Stage,
+    *,
+    every: bool,
+    searched: bool,
+) -> tuple[list[Entry], Entry, float]:
+    """An entry for each model, the one chosen, and the effective size that chose it.
+
+    `every` adds the usual models to those that are open to choice.
+    """
+    count = sum(len(region.peaks) for region in regions)
+    usual = ("gaussian",) if not count else _MIX_AND_ENDS if count > MANY_PEAKS else _USUAL
+    eligible = settings.models or usual
+    by_search = settings.models == (settings.found,)
+    if searched and by_search and settings.models == ("pseudo-voigt",) and settings.same_shape:
+        eligible = _MIX_AND_ENDS
+    afresh = settings.models or [model for model in usual if not SHAPES[model].extras]
+    others = {*eligible, *(usual if every else ())} - {*afresh}
+    # Simple models first: they are the starts of those that contain them.
+    order = [*dict.fromkeys(afresh), *sorted(others, key=lambda m: (len(SHAPES[m].extras), m))]
+    entries: dict[Model, Entry] = {}
+    for done, model in enumerate(order):
+        stage.begin(0.8 * done / len(order), f"fitting {SHAPES[model].title}")
+        own = _settings_for(model, settings)
+        if model in afresh:
+            entries[model] = fit_entry("", peaks, regions, own)
+            continue
+        try:
+            entries[model] = refit_entry(_best_start(model, entries), own, _worth(entries))
+        except PeaksepError:
+            continue  # too few points for a model that nobody asked for
+
+    contenders = [model for model in eligible if model in entries]
+    _mend_nesting(entries)
+    closest = min(contenders, key=lambda model: entries[model].rss)
+    entries[closest] = settle(entries[closest])
+    n_effective = entries[closest].n_effective
+    best = min(contenders, key=lambda model: entries[model].criteria(n_effective)[1])
+    entries[best] = settle(entries[best])
+    _mend_nesting(entries)
+    entries[best] = settle(entries[best])
+    return [entries[model] for model in SHAPES if model in entries], entries[best], n_effective
+
+
+def _settings_for(model: Model, settings: FitSettings) -> FitSettings:
+    """Unless it was asked for by name, the pseudo-Voigt has one mix for all peaks."""
+    if model in settings.models:
+        return replace(settings, models=(model,))
+    by_search = settings.models == (settings.found,)
+    shared = model == "pseudo-voigt" or (settings.same_shape and not by_search)
+    found = model if by_search and model in _MIX_AND_ENDS else None
+    return replace(settings, models=(model,), same_shape=shared, found=found)
+
+
+def _worth(entries: dict[Model, Entry]) -> float:
+    return max(entry.n_effective for entry in entries.values()) or 1000.0
+
+
+def _best_start(model: Model, entries: dict[Model, Entry]) -> Entry:
+    contained = [entries[each] for each in _CONTAINED.get(model, ()) if each in entries]
+    return min(contained or entries.values(), key=lambda entry: entry.rss)
+
+
+def _mend_nesting(entries: dict[Model, Entry]) -> None:
+    """A model that fits worse than one it contains has stopped short: start it from that one."""
+    for model, contained in _CONTAINED.items():
+        if model in entries and {*contained} & {*entries}:
+            start = _best_start(model, entries)
+            if start.rss < (1 - 1e-10) * entries[model].rss:
+                again = refit_entry(start, entries[model].settings, _worth(entries))
+                entries[model] = min(again, entries[model], key=lambda entry: entry.rss)
