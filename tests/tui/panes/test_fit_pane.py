@@ -1,0 +1,114 @@
+import threading
+
+import pytest
+
+from peaksep.peaks import separation
+from peaksep.peaks.settings import Peak
+from tests.tui.panes.bands import GUESSES, TRUTH, bands, prose, result, table
+from tests.tui.support import running
+
+
+async def test_empty_panes_name_the_key_that_fills_them():
+    async with running() as user:
+        for pane in "23456":
+            await user.press(pane, "enter")
+            assert "Press o" in user.screen
+    async with running(bands(peaks=())) as user:
+        for pane in "456":
+            await user.press(pane)
+            assert "Press a" in user.screen
+        await user.press("4", "a")
+        assert [float(row[1].split("±")[0]) for row in table(user)] == pytest.approx(
+            [center for center, _, _ in TRUTH], abs=0.5
+        )
+        assert table(user)[2][-2] == "maximum"
+
+
+async def test_a_region_excluded_at_the_cursor_no_longer_spoils_the_fit():
+    async with running(bands(spike=0.5)) as user:
+        await user.press("4")
+        assert result(user).fit.peaks[1].center != pytest.approx(1655, abs=0.5)
+        await user.type("elle")
+        assert user.session.fit.excluded == ((1664, 1670),) and "excluded" in user.screen
+        assert result(user).fit.peaks[1].center == pytest.approx(1655, abs=0.2)
+        await user.press("h", "e")
+        assert user.session.fit.excluded == ()
+
+
+async def test_settings_renew_the_fit():
+    async with running(bands()) as user:
+        await user.press("4")
+        for first, typed in (
+            ("m", "lorentzian"),
+            ("g", "constant"),
+            ("c", "one width"),
+            ("c", "noise"),
+        ):
+            await user.press(first)
+            await user.answer(typed)
+        fit = result(user).fit
+        assert (fit.model, list(fit.background_parameters)) == ("lorentzian", ["offset"])
+        assert len({row[3] for row in table(user)}) == 1 and fit.n_effective == 221
+        await user.press("w")
+        assert fit.warnings and all(warning in prose(user) for warning in fit.warnings)
+
+
+async def test_bootstrap_intervals_hold_the_fitted_values():
+    async with running(bands()) as user:
+        await user.press("4", "b")
+        await user.answer("3")
+        assert "resamples" in user.screen and not user.session.fit.bootstrap
+        await user.press("ctrl+u")
+        await user.answer("40")
+        for row, peak in zip(table(user), result(user).fit.peaks, strict=True):
+            low, high = map(float, row[1].split(".."))
+            assert low < peak.center < high < low + 8 * peak.center_err
+        await user.press("enter")
+        assert "95%" in user.screen and "independent" in user.screen
+
+
+async def test_escape_stops_a_fit_and_it_stays_stopped(monkeypatch):
+    calls = []
+
+    def endless(*_, progress, **__):
+        calls.append(1)
+        while not threading.Event().wait(0.005):
+            progress(0.5, "")
+
+    monkeypatch.setattr(separation, "separate", endless)
+    async with running(bands()) as user:
+        user.send("f")
+        await user.settle(jobs=False)
+        await user.press("escape", "z")
+        assert not user.app.jobs.active and len(calls) <= 1
+        assert "Press f" in user.screen and user.session.peaks == GUESSES
+
+
+async def test_a_variant_is_compared_sorted_and_adopted():
+    async with running(bands()) as user:
+        await user.press("3", "v")
+        await user.answer("[split]")
+        await user.press("M", "5")
+        rows = table(user)
+        assert rows[0][:3] == ["gaussian", "3", "[split]"] or rows[0][2] == "one more"
+        assert rows[0][-1] == "0.0*" and {"one more", "one fewer"} <= {row[2] for row in rows}
+        assert f"Effective size {result(user).fit.n_effective:.0f} of 221" in user.screen
+        await user.press("<", "<", "<", "<")
+        dis = [float(row[4].rstrip("*")) for row in table(user)]
+        assert dis == sorted(dis) and "↓DIS " in user.screen
+        await user.press("home", *["down"] * [row[2] for row in table(user)].index("[split]"))
+        await user.press("enter")
+        assert [p.center for p in user.session.peaks] == pytest.approx([1630, 1655, 1720], abs=0.5)
+
+
+async def test_limits_follow_the_selected_pair():
+    async with running(bands()) as user:
+        await user.press("6")
+        (_, _, delta, ratio, *_, verdict), second = table(user)
+        assert (float(delta), float(ratio)) == pytest.approx((25 / 24 + 25 / 26, 0.5), abs=0.02)
+        assert (verdict, second[-1]) == ("shoulder", "resolved")
+        await user.press("down")
+        assert f"φ {second[4]}" in user.screen and "are resolved" in prose(user)
+    async with running(bands((Peak(1655),))) as user:
+        await user.press("6")
+        assert "no pair" in user.screen

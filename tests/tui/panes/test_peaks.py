@@ -1,0 +1,77 @@
+import math
+
+import pytest
+
+from peaksep.peaks.settings import Peak, Tie
+from tests.tui.panes.bands import GUESSES, bands, prose, result, table
+from tests.tui.support import running
+
+
+async def test_bad_entries_are_refused_in_place():
+    async with running(bands()) as user:
+        await user.press("3")
+        for typed, why in (("9999", "from 1560 to 1780"), ("-1", "negative"), ("0", "above zero")):
+            await user.press("enter")
+            await user.answer(typed)
+            assert why in prose(user) and user.session.peaks == GUESSES
+            await user.press("escape", "right")
+        await user.press("left", "enter")
+        await user.answer("1+1")
+        assert "not a number" in user.screen
+        await user.press("ctrl+u")
+        await user.answer("22,5")
+        assert user.session.peaks[0].fwhm == 22.5
+
+
+async def test_fixed_bounded_and_tied_values_hold_in_the_fit():
+    async with running(bands()) as user:
+        await user.press("3", "F", "down", "right", "b")
+        await user.answer("<0.8")
+        assert user.session.peaks[1].bounds == {"height": (-math.inf, 0.8)}
+        assert "height at most 0.8" in user.screen
+        await user.press("down", "right", "t", "enter")
+        await user.answer("0.5")
+        assert user.session.peaks[2].ties == (Tie("fwhm", 2, 0.5),)
+        await user.press("f")
+        one, two, three = result(user).fit.peaks
+        assert (one.center, two.height, three.fwhm) == pytest.approx((1628, 0.8, two.fwhm / 2))
+        assert "1628 fixed" in user.screen
+        await user.press("3", "T", "up", "left", "B", "up", "left", "F")
+        assert not any(peak.constrained for peak in user.session.peaks)
+
+
+async def test_contradicting_ties_are_refused():
+    peaks = (GUESSES[0], Peak(1657, 0.9, 30, ties=(Tie("center", 1, 25),)))
+    async with running(bands(peaks)) as user:
+        await user.press("3", "t", "enter")
+        await user.answer("10")
+        assert "contradict" in user.screen and user.session.peaks == peaks
+
+
+async def test_the_list_is_edited_and_every_step_undone():
+    async with running(bands()) as user:
+        await user.press("3", "down", "/")
+        assert len(table(user)) == 4
+        await user.press("M")
+        assert user.session.peaks[1].center == pytest.approx(1657)
+        await user.press("space")
+        assert table(user)[1][0] == "(2)" and not user.session.peaks[1].enabled
+        await user.press("d", ">")
+        assert [peak.center for peak in user.session.peaks] == [1628, 1721]
+        await user.press("H", "p")
+        assert user.session.peaks[1].center == user.app.pane.plot.cursor
+        await user.type("u" * 6)
+        assert user.session.peaks == GUESSES
+
+
+async def test_labels_are_typed_or_come_from_a_table(tmp_path):
+    (tmp_path / "bands.toml").write_text('[[bands]]\nlabel = "C=O"\nrange = [1700, 1740]\n')
+    async with running(bands()) as user:
+        await user.press("3", "n")
+        await user.answer("[b]sheet")
+        await user.press("A", "enter")
+        assert "No peak" in user.screen  # none is a band of silica
+        await user.press("down", "enter")
+        await user.answer(tmp_path / "bands.toml")
+        assert [peak.label for peak in user.session.peaks] == ["[b]sheet", "", "C=O"]
+        assert "[b]sheet" in user.screen
