@@ -54,6 +54,10 @@ LAYOUTS = {
         table(down(["", *NAMES], ["time", *TIMES], ["nm", *["Abs"] * 6])),
         TIMES,
     ),
+    "settings over each column": (
+        table(down(["time", *TIMES], *[["Slit", *[2] * 6], ["Lamp", *["Xe"] * 6]] * 6)),
+        TIMES,
+    ),
     "shuffled rows": (table([["", *TIMES], *np.random.default_rng(0).permutation(down())]), TIMES),
     "row numbers": (table([["", "nm", *NAMES], *([i, *r] for i, r in enumerate(down()))]), None),
     "rows": (table(across([], [[]] * 6)), None),

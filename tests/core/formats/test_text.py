@@ -243,3 +243,36 @@ def test_the_short_cut_gives_what_the_finder_does(read, separator, heading):
     quick, found = read(text)[0], read(text, orientation="columns")[0]
     for name in ("x", "y", "x_unit", "y_unit", "meta", "warnings"):
         np.testing.assert_equal(getattr(quick, name), getattr(found, name))
+
+
+def test_a_short_last_number_is_kept_where_zeros_are_not_written(read):
+    spectrum = read(rows(y="{:.3f}1") + "1010.00,0")[0]
+    assert (len(spectrum), spectrum.warnings) == (41, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (rows().replace("995.00,", "995.00,1,"), "More numbers"),
+        (rows(" ", y="{0} {0}").replace(f" {Y[5]}", "", 1), "Too few numbers"),
+        (rows() + "1010\t1\n1011\t2\n1012\t3\n", "another way"),
+    ],
+)
+def test_rows_that_break_the_pattern_are_told(read, text, warning):
+    assert warning in read(text)[0].warnings[0]
+
+
+def test_commas_between_both_columns_and_thousands_are_refused(read):
+    with pytest.raises(PeaksepError, match="between thousands"):
+        read(rows(",", "{:,.2f}"))
+
+
+def test_a_wide_list_of_peaks_does_not_hide_the_spectrum(read):
+    peaks = "".join(f"{i}\t{990 + i}\t{991 + i}\t{i % 3}\t0.5\n" for i in range(15))
+    assert_is_the_spectrum(read(f"Peaks\n{peaks}Data\nnm\tAbs\n" + rows("\t")))
+
+
+def test_each_channel_of_a_header_keeps_its_unit(read):
+    header = "XUNITS,NANOMETERS\nYUNITS,CD[mdeg]\nY2UNITS,ABSORBANCE\nXYDATA\n"
+    series = read(header + rows(y="{0},{0}"))
+    assert [spectrum.y_unit for spectrum in series] == ["CD[mdeg]", "absorbance"]

@@ -24,7 +24,7 @@ def read_columns(table: Table, options: ReadOptions) -> Contents:
     """The spectra of a table whose x runs downwards."""
     body, headings, warnings = _body(table)
     groups, guessed = find_roles(body, headings, options)
-    warnings += guessed + _empty_columns(body, options)
+    warnings += guessed + _empty_columns(body, options) + _uneven_rows(body)
     if len(groups) == 1:
         x, ys = groups[0]
         rows = np.flatnonzero(~np.isnan(body.numbers[:, x]))
@@ -41,7 +41,7 @@ def _body(table: Table) -> tuple[Table, Headings, list[str]]:
     """The table without headings made of numbers, and with its first and last gaps."""
     grid, numbers = table.grid, table.numbers
     skip, warnings = 0, []
-    while skip < min(8, len(numbers) - 1) and _is_heading(table, skip):
+    while skip < min(40, len(numbers) - 1) and _is_heading(table, skip):
         skip += 1
     if not skip and _is_stray(table):
         skip = 1
@@ -69,6 +69,8 @@ def _is_heading(table: Table, row: int) -> bool:
     numbers = table.numbers
     if not np.isnan(numbers[row]).any():
         return False
+    if table.grid.words[table.start + row, table.columns[0]] and np.isnan(numbers[row + 1, 0]):
+        return True
     for column in (0, 1, -1):
         if axes.is_regular(numbers[row + 1 :, column]):
             if np.isnan(numbers[row, column]):
@@ -123,6 +125,21 @@ def _words_for_values(table: Table, rows: Indices, ys: list[int]) -> list[str]:
     cell = table.grid.cell(table.start + rows[found[0, 0]], table.columns[ys[found[0, 1]]])
     where = _lines(table, np.unique(rows[found[:, 0]]).tolist())
     return [f"Text such as '{cell[:30]}' is read as a missing value: {where}."]
+
+
+def _uneven_rows(table: Table) -> list[str]:
+    """Tell of rows whose numbers may have slipped into the wrong column."""
+    grid, after = table.grid, table.columns[-1] + 1
+    if after < grid.numbers.shape[1]:
+        long = ~np.isnan(grid.numbers[table.start : table.end, after] + table.numbers[:, 0])
+        if long.any():
+            where = _lines(table, np.flatnonzero(long).tolist())
+            return [f"More numbers than the table has columns, so check its values: {where}."]
+    if grid.dialect.separator is None and len(table.columns) > 2:
+        short = np.flatnonzero(np.isnan(table.numbers[:, -1]) & ~np.isnan(table.numbers[:, 1]))
+        if rows := [row for row in short.tolist() if len(grid.cells(table.start + row)) < after]:
+            return [f"Too few numbers; the last are taken to be missing: {_lines(table, rows)}."]
+    return []
 
 
 def _empty_columns(table: Table, options: ReadOptions) -> list[str]:

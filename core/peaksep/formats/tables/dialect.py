@@ -26,6 +26,8 @@ def find_dialect(lines: list[str], options: ReadOptions) -> tuple[Dialect, list[
         separator = _separator(sample)
     else:
         separator = _SEPARATORS[options.separator]
+    if separator == "," and options.separator == "auto":
+        _refuse_split_thousands(sample, lines)
     if separator == "," and options.decimal != "point" and (glue := _glued(sample, lines, options)):
         return Dialect(","), [_unglue(line, *glue) for line in lines]
     if options.decimal != "auto":
@@ -39,7 +41,7 @@ def _sample(lines: Sequence[str]) -> list[str]:
         found = [line for line in lines[::stride] if _TWO_NUMBERS.search(line, 0, 20 * _WIDTH)]
         if len(found) >= _SAMPLE // 2:
             break
-    return found[:: max(1, len(found) // _SAMPLE)]
+    return found[:: max(1, len(found) // _SAMPLE)] or list(lines[-_SAMPLE:])
 
 
 def _cells(line: str, dialect: Dialect) -> list[str]:
@@ -63,10 +65,21 @@ def _separator(sample: list[str]) -> str | None:
         present.insert(0, ", ")
 
     def digits(separator: str | None) -> int:
-        rows = (list(filter(_is_number, _cells(line, Dialect(separator)))) for line in sample)
-        return sum(len(re.sub(r"\D", "", "".join(row))) for row in rows if len(row) > 1)
+        total = 0
+        for line in sample:
+            cells = [cell for cell in _cells(line, Dialect(separator)) if cell.strip()]
+            numbers = list(filter(_is_number, cells))
+            if len(numbers) >= max(2, len(cells) / 3):
+                total += len(re.sub(r"\D", "", "".join(numbers)))
+        return total
 
-    return max(present, key=digits) if len(present) > 1 else next(iter(present), None)
+    if len(present) < 2:
+        return next(iter(present), None)
+    scores = [digits(separator) for separator in present]
+    # Blanks find a few more numbers in any header; that must not outweigh a tab.
+    return next(
+        mark for mark, score in zip(present, scores, strict=True) if score >= 0.9 * max(scores)
+    )
 
 
 def _is_aligned_by_tabs(sample: list[str]) -> bool:
@@ -121,6 +134,17 @@ def _marks(lines: Iterable[str], dialect: Dialect) -> tuple[set[str], dict[str, 
         doubtful[""] = by_column[column]
     # One stray line of a header must not outvote the table.
     return {mark for mark, count in votes.items() if count > 0.15 * max(votes.values())}, doubtful
+
+
+def _refuse_split_thousands(sample: list[str], lines: list[str]) -> None:
+    """In `1,050.5,0.2`, the zero of `050.5` shows that a comma stands inside a number."""
+    if any(re.search(r"(?:^|,)-?\d{1,3},\d{3}\.", line[:_WIDTH]) for line in sample):
+        for line in lines[:100_000]:
+            if re.search(r"(?:^|,)-?[1-9]\d{0,2},0\d\d\.", line[:_WIDTH]) and '"' not in line:
+                raise PeaksepError(
+                    f"in '{line[:40]}', commas both part the columns and stand between thousands; "
+                    "save it without the second kind, or use --separator comma to split at all"
+                )
 
 
 def _glued(sample: list[str], lines: list[str], options: ReadOptions) -> tuple[int, int] | None:

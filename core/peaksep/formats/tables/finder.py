@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ Indices = NDArray[np.intp]
 _MOST_TEXT_LINES = 3
 """More lines of text than this end a table, unless its axis goes on after them."""
 _SHORTEST_EXTRA = 8
+_ONLY_NUMBERS = re.compile(r"\s*[-+]?\d[\d.eE+-]*[\s,;|]+[-+]?\d[\d.eE+\s,;|-]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Table:
     columns: Indices
     """The grid's columns that hold its numbers."""
     numbers: Array
-    top: int
+    top: int = 0
     """The first row after the table before it."""
     shift: int = 0
     """How many cells the first row was moved to the right, to stand over its columns."""
@@ -58,17 +60,42 @@ def find_tables(grid: Grid) -> tuple[list[Table], list[str]]:
     main = next((span for span in spans if span[1] >= end), None)
     if main is None or len(rows) < 2:
         raise _no_table(grid, counts)
-    tables, top = [], 0
-    warnings: list[str] = []
-    for first, last in spans:
-        if (first, last) == main or last - first >= max(_SHORTEST_EXTRA, (main[1] - main[0]) / 10):
-            tables.append(_table(grid, first, last, known, top))
-            top = last
-            check_count(len(tables), MAX_SPECTRA, "tables")
-        elif last - first > 2 and len(warnings) < 3:
-            line = grid.line_numbers[first]
-            warnings.append(f"A small table of {last - first} rows at line {line} is not read.")
-    return [table for table in tables if len(table.columns) > 1], warnings
+    between = grid.words[start:end, columns[0] : columns[-1]].all(axis=0)
+    if grid.dialect.separator is None and np.count_nonzero(between) > 1:
+        raise PeaksepError("it holds no table of numbers")  # but sentences with some in them
+    return _of_one_kind(grid, spans, main, known)
+
+
+def _of_one_kind(
+    grid: Grid, spans: list[tuple[int, int]], main: tuple[int, int], known: Mask
+) -> tuple[list[Table], list[str]]:
+    check_count(len(spans), MAX_SPECTRA, "tables")
+    largest = _table(grid, *main, known)
+    if len(largest.columns) < 2:
+        raise PeaksepError("it holds no table of numbers")
+    shortest = max(_SHORTEST_EXTRA, len(largest.numbers) / 10)
+    tables, warnings, top = [], [], 0
+    for start, end in spans:
+        table = largest if (start, end) == main else None
+        if not table and end - start >= shortest:
+            table = _table(grid, start, end, known)
+        if table and np.array_equal(table.columns, largest.columns):
+            tables.append(replace(table, top=top))
+            top = end
+        elif end - start > 2:
+            line = grid.line_numbers[start]
+            warnings.append(f"Another table, of {end - start} rows at line {line}, is not read.")
+    return tables, warnings[:3] + _other_separator(grid, tables[0].start, tables[-1].end, known)
+
+
+def _other_separator(grid: Grid, start: int, end: int, known: Mask) -> list[str]:
+    """Tell of data above or below the tables that is written another way."""
+    near = [*range(max(0, start - 20), start), *range(end, min(len(known), end + 20))]
+    rows = [i for i in near if _ONLY_NUMBERS.fullmatch(grid.lines[i]) and not known[i].any()]
+    if len(rows) < 3:
+        return []
+    line = grid.line_numbers[rows[0]]
+    return [f"The numbers around line {line} are separated in another way and are not read."]
 
 
 def _per_row(mask: Mask) -> Indices:
@@ -86,13 +113,14 @@ def _no_table(grid: Grid, counts: Indices) -> PeaksepError:
 
 
 def _largest_run(counts: Indices, grid: Grid) -> tuple[int, int]:
-    """The run of rows, each with two numbers or more, that has the most numbers."""
+    """The run of rows, each with two numbers or more, that could hold the longest spectrum."""
     full = counts >= 2
     edges = np.flatnonzero(np.diff(full, prepend=False, append=False))
     if not len(edges):
         raise _no_table(grid, counts)
     totals = np.diff(np.concatenate([[0], np.cumsum(counts)])[edges])[::2]
-    best = 2 * int(np.argmax(totals))
+    rows = np.diff(edges)[::2]
+    best = 2 * int(np.argmax(np.maximum(rows, totals / rows)))  # a list of peaks is wide but short
     return int(edges[best]), int(edges[best + 1])
 
 
@@ -131,17 +159,17 @@ def _spans(
     return [(int(rows[a]), int(rows[b - 1]) + 1) for a, b in zip(cuts, ends, strict=True)]
 
 
-def _table(grid: Grid, start: int, end: int, known: Mask, top: int) -> Table:
+def _table(grid: Grid, start: int, end: int, known: Mask) -> Table:
     columns = _columns(known[start:end], grid.words[start:end])
     shift = _overhang(grid, start, end, known)
     if not shift:
         whole = len(columns) == known.shape[1]
         numbers = grid.numbers[start:end] if whole else grid.numbers[start:end, columns]
-        return Table(grid, start, end, columns, numbers, top)
+        return Table(grid, start, end, columns, numbers)
     columns = _columns(known[start + 1 : end], grid.words[start + 1 : end])
     numbers = grid.numbers[start:end].copy()
     numbers[0] = np.roll(numbers[0], shift)
-    return Table(grid, start, end, columns, numbers[:, columns], top, shift)
+    return Table(grid, start, end, columns, numbers[:, columns], shift=shift)
 
 
 def _overhang(grid: Grid, start: int, end: int, known: Mask) -> int:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from peaksep.formats import units
 from peaksep.formats.tables.finder import Table
 
-_MOST_ROWS = 6
+_MOST_ROWS = 30
 _UNIT_AFTER = re.compile(r"(.*\S)\s*(?:\[([^\[\]]+)\]|\(([^()]+)\))")
 
 
@@ -75,16 +75,18 @@ def _name_part(heading: str) -> str:
 def read_headings(table: Table, body: int) -> Headings:
     """The rows of headings that end above the grid's row `body`."""
     rows: list[list[str]] = []
-    for row in range(body - 1, max(table.top, body - _MOST_ROWS - 2) - 1, -1):
+    skipped = 0
+    for row in range(body - 1, max(table.top, body - _MOST_ROWS) - 1, -1):
         cells = _aligned(table, row)
-        filled = sum(map(bool, cells))
-        if filled >= 2 or (filled and (len(cells) == 2 or rows)):
+        if len(table.columns) == 2:
+            rows += [cells] * bool(cells)
+            if not all(cells) or body - row == 2:
+                break  # further up, `key, value` lines look the same
+        elif any(cells[2:]):
             rows.append(cells)
-        elif rows:
+        elif (skipped := skipped + 1) > 1:
             break
-        if len(cells) == 2 and (filled < 2 or len(rows) == 2):
-            break  # further up, `key, value` lines look the same
-    return Headings(rows[:_MOST_ROWS][::-1])
+    return Headings(rows[::-1])
 
 
 def _aligned(table: Table, row: int) -> list[str]:

@@ -98,7 +98,7 @@ def read_rows(table: Table) -> Contents:
     lost, warnings = _lost_points(table, points, first)
     if len(rows) > 2 and re.fullmatch(r"totals?|summ?e?", grid.cell(top + rows[-1], 0), re.I):
         warnings.append(f"The totals in line {grid.line_numbers[top + rows.pop()]} are not read.")
-    if grid.words[top : table.end, table.columns[points]].any():
+    if grid.words[top : table.end][np.ix_(rows, table.columns[points])].any():
         warnings.append("Text among the numbers is read as missing values.")
     described = sorted([*table.label_columns(), *table.columns[~points & ~lost].tolist()])[:12]
     heading = [""] * table.shift + grid.cells(max(0, top - 1))
@@ -107,6 +107,8 @@ def read_rows(table: Table) -> Contents:
     names = [t for column, t in zip(described, texts, strict=True) if column not in table.columns]
     labels = names[0] if names else [" ".join(cells) for cells in zip(*texts, strict=True)]
     x, (x_unit, y_unit) = x[points], _units(_corner(table) if first else "", heading)
+    if len(set(labels)) == 1 and units.y_unit(labels[0]):
+        y_unit = labels[0]
     records = [
         Record(x, body[row], labels[i] if labels else "", x_unit, y_unit, _meta(titles, texts, i))
         for i, row in enumerate(rows)

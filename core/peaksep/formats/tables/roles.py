@@ -108,11 +108,11 @@ def _unnamed_x(table: Table, near: list[int]) -> tuple[int, list[str]]:
         if axes.is_regular(numbers[:, column]):
             return column, [] if _holds_still(numbers[:, 0]) else [_guessed(table, column)]
     two = numbers.shape[1] == 2
-    if (
-        axes.is_regular(first)
-        or len(first) == 1
-        or (two and unrepeated and not axes.direction(numbers[:, 1]))
-    ):
+    if two:
+        stands_out = not axes.direction(numbers[:, 1])
+    else:
+        stands_out = [axes.is_spectral(numbers[:, c]) for c in near] == [c == 0 for c in near]
+    if axes.is_regular(first) or len(first) == 1 or (unrepeated and stands_out):
         return 0, []
     a, b = table.columns[:2] + 1
     choices = (f"{a},{b}", f"{b},{a}") if two else (f"{a},{b}-", f"{b},{b + 1}-")
@@ -161,11 +161,14 @@ def _repeated(numbers: Array, headings: Headings, x: int) -> Groups:
             return True
         if named and headings.x_rank(column):
             return _could_be_x(values) or headings.of(column)[0] == headings.of(x)[0]
-        if not (regular and axes.is_regular(values)) or axes.is_regular(numbers[:, column + 1]):
+        if len(values) < 4 or not axes.direction(values) or axes.is_regular(numbers[:, column + 1]):
             return False
         shared = min(values.max(), first.max()) - max(values.min(), first.min())
         alike = shared > 0.3 * max(np.ptp(values), np.ptp(first))
-        return bool(alike or (not named and axes.is_spectral(values) and axes.is_spectral(first)))
+        if alike and (axes.is_regular(values) or not (named or regular)):
+            return True
+        both = axes.is_spectral(values) and axes.is_spectral(first)
+        return both and regular and not named and axes.is_regular(values)
 
     starts = [x]
     for column in range(x + 2, width - 1):

@@ -54,7 +54,7 @@ def _without_cut_line(text: str) -> tuple[str, list[str]]:
     """Drop a last line that stops part-way: `4.77` may be the start of `4.775e-003`."""
     if text.endswith("\n"):
         return text, []
-    *before, last = text.rsplit("\n", 9)[1:] or [""]
+    *before, last = text.rsplit("\n", 31)[1:] or [""]
     if len(before) < 8 or not re.match(r"\s*[-+.\d]", last) or not _is_cut(last, before):
         return text, []
     return text[: -len(last)], ["The last line is incomplete and is left out: the file may be cut."]
@@ -73,13 +73,10 @@ def _is_cut(last: str, before: list[str]) -> bool:
 
     shapes = [shape(line) for line in before]
     usual = [values[0] if len(set(values)) == 1 else 0 for values in zip(*shapes, strict=True)]
-    # Trailing zeros may be left out by design, unless the lines before keep theirs.
-    if (
-        not usual[2]
-        and not any(line.rstrip().endswith("0") for line in before)
-        and usual[1] - shape(last)[1] < 3
-    ):
-        usual[1] = 0
+    # Where numbers are written as short as they can be, a short one means nothing.
+    padded = any(re.search(r"[.,]\d+0([eE][-+]?\d+)?\s*$", line[-40:]) for line in before)
+    if not (padded and usual[1]):
+        usual[1:] = 0, 0
     return any(own < others for own, others in zip(shape(last), usual, strict=True))
 
 
@@ -88,8 +85,6 @@ def read_text(text: str, options: ReadOptions, ends_abruptly: bool = False) -> C
     if options == ReadOptions() and (record := read_plain(text)):
         return Contents(_FORMAT, [record])
     tables, warnings = find_tables(make_grid(text, options))
-    if not tables:
-        raise PeaksepError("it holds no table of numbers")
     records: list[Record] = []
     for table in tables:
         if options.orientation == "auto" and not options.columns:
@@ -102,6 +97,8 @@ def read_text(text: str, options: ReadOptions, ends_abruptly: bool = False) -> C
         notes = _notes(table, with_footer=len(tables) == 1)
         fields = metadata.fields_of(notes)
         warnings += [*doubts, *part.warnings, *_miscount(part, fields, ends_abruptly)]
+        if "zunits" in fields and not part.value_name:
+            part = replace(part, value_name=fields.get("yunits", ""))
         records += _described(part, notes, fields, titled=len(tables) > 1)
     if len(tables) > 1:
         values, name = from_labels([record.label for record in records]) or (None, "")
@@ -146,36 +143,35 @@ def _described(
     raman = excited or "raman" in fields.get("datatype", "").lower()
     title = str(meta.get("title") or _title(notes)) if titled else ""
 
-    def described(record: Record) -> Record:
+    def described(number: int, record: Record) -> Record:
         unit = record.x_unit or x_unit
+        # JASCO names its further channels in Y2UNITS and Y3UNITS.
+        stated = fields.get(f"y{number}units", y_unit)
         return Record(
             record.x,
             record.y,
-            f"{title} {record.label}".strip(),
+            f"{title} {record.label}".strip() or stated * ("y2units" in fields),
             units.RAMAN if raman and units.x_unit(unit) == "cm-1" else unit,
-            record.y_unit or y_unit,
+            record.y_unit or stated,
             meta | record.meta,
         )
 
-    return [described(record) for record in part.records]
+    return [described(number, record) for number, record in enumerate(part.records, 1)]
 
 
 def _title(notes: list[str]) -> str:
-    """The line that names one of several tables: the nearest that is no row of headings."""
-    lines = (line.strip(' \t#%,;"') for line in reversed(notes))
-    return next(
-        (
-            line[:80]
-            for line in lines
-            if not units.names_axis(line) and not re.match(r"x\b", line, re.I)
-        ),
-        "",
-    )
+    """The line that names one of several tables: the nearest that is no heading and no date."""
+    for line in (line.strip(' \t#%,;"')[:80] for line in reversed(notes)):
+        start = re.split("[\t,;]", line)[0]
+        if not (units.names_axis(start) or re.match(r"[xX]\b|\d+[-/.]\d+[-/.]\d", line)):
+            return line
+    return ""
 
 
 def _stated_units(notes: list[str], fields: dict[str, str]) -> tuple[str, str]:
     x_unit = next((fields[key] for key in _X_KEYS if units.x_unit(fields.get(key, ""))), "")
     y_unit = next((fields[key] for key in _Y_KEYS if units.y_unit(fields.get(key, ""))), "")
+    y_unit = fields.get("zunits", y_unit)  # where Y is the time or temperature of a series
     if not x_unit:  # the two units may stand alone, each on its line
         for above, below in pairwise(line.strip() for line in notes):
             if len(above) < 6 and len(below) < 6 and units.x_unit(above):
