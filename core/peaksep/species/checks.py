@@ -84,7 +84,7 @@ class Faults:
     offset: float = 0.0
     """The largest offset under a band if it matters, against the strongest band."""
     misfit: float = 0.0
-    """The largest residual of the non-negative polynomials if it matters, against the strongest band."""
+    """The model's largest residual if it matters, against the strongest band."""
 
 
 def find_faults(m: Array, coarse: Array, order: int, tested: int, noise: float) -> Faults:

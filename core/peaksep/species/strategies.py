@@ -20,7 +20,7 @@ def compare(
     `widths` are the weights that integrate over x; `m` is the member's monomer absorbance.
     """
     top = len(fits[0].rss) - 1
-    growth = (m / fits[0].scale) ** np.arange(1, top + 1)
+    growth: Array = np.cumprod(np.full(top, m / fits[0].scale))
     fixed = sorted({*range(max(top - 2, 1), top + 1), settings.max_degree})
     rules = [replace(settings, criterion=name, max_degree=top) for name in CRITERIA[:2]]
     rules += [replace(settings, criterion="fixed", max_degree=degree) for degree in fixed]

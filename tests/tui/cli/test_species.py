@@ -62,7 +62,12 @@ def test_solvent_and_baseline_come_from_the_steps(tmp_path):
     rows = absorbances(np.linspace(0.05, 1, 20), TRUTH[:2]) + solvent + drift
     words = ("species", write(tmp_path / "raw.csv", rows), "--monomer", 2920)
     assert not printed(*words)["verdict"]["reliable"]
-    steps = ("--subtract", write(tmp_path / "argon.csv", [solvent]), "--baseline", "endpoints")
+    steps = (
+        "--subtract",
+        f"{write(tmp_path / 'argon.csv', [solvent])},1",
+        "--baseline",
+        "endpoints",
+    )
     found = printed(*words, *steps)
     assert (found["verdict"]["name"], found["warnings"]) == ("dimer", [])
     assert found["species"][1]["area"] == pytest.approx(np.trapezoid(TRUTH[1], X), rel=0.05)

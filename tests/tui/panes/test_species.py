@@ -4,6 +4,7 @@ import pytest
 from peaksep.session.document import Session
 from peaksep.session.sources import embedded_source
 from peaksep.species.settings import SpeciesSettings
+from peaksep_tui.panes.species import REST_SECONDS
 from peaksep_tui.terminal import Look
 from peaksep_tui.widgets.plot import Plot
 from sessions.simulate.hcl import MONOMER, simulate, true_spectra
@@ -49,6 +50,8 @@ async def test_the_table_follows_the_cursor():
         result = user.app.workspace.species(user.session)
         for _ in range(3):
             await user.press("H", "H")
+            await user.pilot.pause(2 * REST_SECONDS)
+            await user.settle()
             at = result.index(cursor(user))
             degree = result.degree[at]
             row = next(line for line in user.lines if f" {degree}* " in line)

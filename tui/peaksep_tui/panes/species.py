@@ -8,6 +8,7 @@ from typing import Any
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal
+from textual.timer import Timer
 from textual.widgets import Static
 
 from peaksep.errors import PeaksepError
@@ -32,6 +33,7 @@ from peaksep_tui.panes.species_views import TYPED, AtCursor, fill
 from peaksep_tui.widgets.plot import Plot
 from peaksep_tui.widgets.table import TableView
 
+REST_SECONDS = 0.06
 _VIEWS = ("spectra", "shares", "strategies")
 _START = "Put the cursor where only the monomer absorbs and press m; a takes a suggestion."
 
@@ -90,7 +92,9 @@ class SpeciesPane(Pane):
         self._strategies, self._remark = TableView(), Static(id="remark")
         self._view, self._selected, self._started = _VIEWS[0], 1, False
         self._result: Decomposition | None = None
-        self._drawn: tuple[object, ...] = ()
+        self._resting: Timer | None = None
+        self._drawn: object = None
+        self._tabled: object = None
         self._suggestions: Memo[tuple[Suggestion, ...]] = Memo(
             self._suggest, lambda session: self.workspace.prepared_series.key(session), 1
         )
@@ -148,8 +152,10 @@ class SpeciesPane(Pane):
         self._write(hint if fault else _START, warning=bool(fault))
 
     def _show_result(self, result: Decomposition) -> None:
-        if self._changed(result, self._selection, self._view, self.look):
+        if self._changed(result, self._selection):
             self._plot.show(species_figure(result, self._selection))
+        if self._tabled != (result, self._view, self.look):
+            self._tabled = result, self._view, self.look
             self._shares.show(shares_figure(result) if self._view == "shares" else None)
             fill(self._areas, areas_table(result))
             fill(self._strategies, strategies_table(result))
@@ -177,7 +183,10 @@ class SpeciesPane(Pane):
             self._at_cursor.show(self._result, self._plot.cursor)
 
     def on_plot_moved(self) -> None:
-        self._follow_cursor()
+        """The cursor moves at once; the panel, which costs far more, follows when it rests."""
+        if self._resting:
+            self._resting.stop()
+        self._resting = self.set_timer(REST_SECONDS, self._follow_cursor)
 
     def _suggest(self, session: Session, progress: Progress) -> tuple[Suggestion, ...]:
         return suggest_monomer(self.workspace.prepared_series(session, progress=progress))
