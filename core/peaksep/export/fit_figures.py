@@ -56,7 +56,7 @@ def draw_curves(axes: Axes, curves: Curves) -> None:
     else:
         axes.plot(*_broken(spectrum.x, spectrum.y), color="0.62", lw=1.8, label="data")
     # A spectrum of thirty points still has smooth peaks, and a narrow one still has its top.
-    x = np.union1d(np.linspace(spectrum.x[0], spectrum.x[-1], 1200), _tops(curves))
+    x = np.union1d(np.linspace(spectrum.x[0], spectrum.x[-1], 400), _tops(curves))
     base, parts = np.interp(x, spectrum.x, curves.background), curves.components(x)
     axes.plot(x, base + parts.sum(axis=0), color="black", lw=0.9, label="fit", zorder=3)
     if base.any():
@@ -98,7 +98,7 @@ def _spots(curves: Curves, x: Array, base: Array, parts: Array) -> list[tuple[fl
 
 
 def _tops(curves: Curves) -> Array:
-    near = np.linspace(-2, 2, 33)
+    near = np.linspace(-2, 2, 49)
     x = np.array([peak.center + near * peak.fwhm for peak in curves.peaks]).ravel()
     return np.clip(x, curves.spectrum.x[0], curves.spectrum.x[-1])
 

@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from peaksep.errors import PeaksepError
 from peaksep.export import methods
 from peaksep.export import separation as single
@@ -18,10 +16,12 @@ from peaksep.export.series_figures import series_figures
 from peaksep.export.table import Column, Table, stack, to_plain
 from peaksep.series import trends
 from peaksep.series.curves import Curves, series_curves
+from peaksep.series.inputs import spread
 from peaksep.series.results import SeriesFit
 from peaksep.series.summary import Failure, Summary
 
 _MAX_CURVE_POINTS = 100_000
+_SAMPLE = 12
 _MAX_WARNINGS = 20
 _NUMBER = re.compile(r"(?<![Pp]eak )(?<![\d.])-?\d[\d.]*(e[-+]?\d+)?")
 
@@ -165,12 +165,13 @@ def series_bundle(result: SeriesFit) -> Bundle:
 
 
 def _some_curves(result: SeriesFit) -> list[Curves]:
-    """Of all spectra, or of as many as a spreadsheet can take."""
+    """Of all spectra, or of a few if all would swamp a spreadsheet."""
     rows = [row for row, item in enumerate(result.results) if isinstance(item, Summary)]
     points = sum(item.n_points for item in result.fitted)
-    count = min(len(rows), max(2, len(rows) * _MAX_CURVE_POINTS // max(points, 1)))
+    affordable = len(rows) * _MAX_CURVE_POINTS // max(points, 1)
+    count = len(rows) if affordable >= len(rows) else min(max(affordable, 2), _SAMPLE)
     curves = []
-    for at in np.linspace(0, len(rows) - 1, count).round().astype(int):
+    for at in spread(len(rows), count):
         with contextlib.suppress(PeaksepError):  # its file has gone since it was fitted
             curves.append(series_curves(result, rows[at]))
     return curves

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from peaksep.export.separation import measure_unit
 from peaksep.export.style import MARKERS, color, label_x, shorten, typeset, x_label, y_label
 from peaksep.export.table import with_unit
 from peaksep.series.curves import Curves
+from peaksep.series.inputs import spread
 from peaksep.series.results import SeriesFit
 from peaksep.series.summary import Summary
 from peaksep.series.trends import Trend
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-_TITLES = {"area": "Area", "height": "Height", "center": "Centre", "fwhm": "FWHM"}
+_TITLES = {"area": "Area", "height": "Height", "center": "Centre − its median", "fwhm": "FWHM"}
 _MAX_FITS = 6
 _CROWDED = 150  # spectra; beyond this, markers and bars become a line in a band
 _BARS = "Bars are one standard error; open symbols mark fits that deserve a second look."
@@ -45,8 +47,7 @@ def series_figures(result: SeriesFit, curves: Sequence[Curves]) -> tuple[Figure,
             Figure("ratio", caption, partial(_draw_ratio, result, result.ratio), (3.4, 2.8))
         )
     if curves:
-        places = np.linspace(0, len(curves) - 1, min(len(curves), _MAX_FITS)).round().astype(int)
-        shown = [curves[place] for place in places]
+        shown = [curves[place] for place in spread(len(curves), _MAX_FITS)]
         caption = f"{len(shown)} of the {len(result.fitted)} fits: data (grey), fit and components."
         size = (6.5, 0.5 + 1.9 * math.ceil(len(shown) / 2))
         figures.append(Figure("fits", caption, partial(_draw_fits, shown), size))
@@ -58,12 +59,15 @@ def _draw_trends(result: SeriesFit, names: Sequence[str], canvas: Canvas) -> Non
     for place, name in enumerate(names, 1):
         axes = canvas.add_subplot(math.ceil(len(names) / 2), 2, place)
         for number, found in result.trends[name].items():
-            label = shorten(result.recipe.peaks[number - 1].label, 18)
+            usual = float(np.nanmedian(result.trends["center"][number].values))
+            label = shorten(result.recipe.peaks[number - 1].label, 18) or f"({usual:.4g})"
+            if name == "center":  # on one axis with their neighbours, shifts would not show
+                found = replace(found, values=found.values - usual)
             _draw_trend(axes, result, found, number - 1, f"{number} {label}".strip())
         unit = measure_unit(name, first.x_unit, first.y_unit)
         axes.set_ylabel(typeset(with_unit(_TITLES[name], unit)))
     handles, labels = canvas.axes[0].get_legend_handles_labels()
-    columns = 3 if max(map(len, labels)) > 3 else 10
+    columns = 3 if max(map(len, labels)) > 10 else 6
     canvas.legend(handles, labels, loc="outside upper center", ncols=columns)
 
 
@@ -125,6 +129,7 @@ def _draw_fits(shown: Sequence[Curves], canvas: Canvas) -> None:
         label_x(axes, curves.spectrum)
         axes.set_xlabel("")
         axes.locator_params(nbins=5)
+        axes.margins(y=0.13)
         axes.set_title(shorten(curves.spectrum.name, 40), size=8)
     canvas.supxlabel(x_label(shown[0].spectrum), size=9)
     canvas.supylabel(y_label(shown[0].spectrum), size=9)

@@ -112,25 +112,15 @@ class _Run:
                 self._keep(index, Finished((result,)))
 
     def result(self, settings: SeriesSettings, stopped: bool) -> SeriesFit:
-        results, origins, total = self.inputs.collect(self._finished)
-        values, value_name = self.inputs.values(self._finished)
+        found = self.inputs.collect(self._finished)
+        results, total = found.results, found.total
         if stopped:
             self._warnings.insert(0, f"Stopped after {len(results)} of {total} spectra.")
         units = {(item.x_unit, item.y_unit) for item in results if isinstance(item, Summary)}
         if any(len(set(filter(None, both))) > 1 for both in zip(*units, strict=True)):
             self._warnings.append("The spectra differ in their units; tables give the first one's.")
-        return SeriesFit(
-            results=tuple(results),
-            origins=tuple(origins),
-            values=None if values is None else tuple(values),
-            value_name=value_name,
-            recipe=self.recipe,
-            settings=settings,
-            total=total,
-            stopped=stopped,
-            resumed=self._resumed,
-            warnings=tuple(self._warnings),
-        ).ready()
+        warnings = tuple(self._warnings)
+        return SeriesFit(*found, self.recipe, settings, stopped, self._resumed, warnings).ready()
 
 
 def _saved_keys(journal: Journal, item: Input) -> tuple[str, ...]:

@@ -16,11 +16,13 @@ def cluster_executor(address: str) -> Iterator[tuple[Executor, int]]:
     """The executor of the scheduler at `address`, and how many tasks it runs at once."""
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise PeaksepError("a cluster needs Dask: pip install distributed") from error
     try:
+        get_address_host_port(address)  # a client that fails on it takes long to give up
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, NotImplementedError) as error:
         raise PeaksepError(f"{address}: no Dask scheduler answers there: {error}") from error
     with contextlib.closing(client):
         try:

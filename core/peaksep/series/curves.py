@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from peaksep.errors import PeaksepError
+from peaksep.peaks.fitting import fitted_curves
 from peaksep.peaks.problem import points_to_fit
 from peaksep.peaks.results import Fit, FittedPeak
 from peaksep.peaks.settings import Model
-from peaksep.peaks.shapes import SHAPES, peak_curves
 from peaksep.series.results import SeriesFit
 from peaksep.series.summary import Summary
 from peaksep.spectrum import Array, Spectrum
@@ -28,13 +28,7 @@ class Curves:
     def components(self, x: Array | None = None) -> Array:
         """One row a peak, standing on zero, and zero outside its own region."""
         x = self.spectrum.x if x is None else x
-        shape, breaks = SHAPES[self.model], sorted(self.breaks)
-        rows = [(peak.center, peak.height, peak.fwhm, *peak.shape.values()) for peak in self.peaks]
-        table = np.reshape(rows, (len(rows), 3 + len(shape.extras)))
-        at_home = np.searchsorted(breaks, table[:, :1], "right") == np.searchsorted(
-            breaks, x, "right"
-        )
-        return np.where(at_home, peak_curves(shape, table, x), 0.0)
+        return fitted_curves(self.peaks, self.model, self.breaks, x)
 
     @property
     def total(self) -> Array:
@@ -52,6 +46,7 @@ def series_curves(result: SeriesFit, row: int) -> Curves:
     if not isinstance(item, Summary):
         raise PeaksepError(item.error)
     spectrum = points_to_fit(result.spectrum(row), result.recipe.fit)
+    spectrum = replace(spectrum, name=item.name)
     return Curves(spectrum, item.model, item.peaks, _background(item, spectrum.x), item.breaks)
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from peaksep.errors import PeaksepError
 from peaksep.formats import ReadOptions, combine, read_file
@@ -27,6 +28,16 @@ class Finished:
     results: tuple[Summary | Failure, ...]
     heading: Series | None = None
     """For a file: what it says of its spectra, with one point of each."""
+
+
+class Collected(NamedTuple):
+    """The first fields of a `SeriesFit`."""
+
+    results: tuple[Summary | Failure, ...]
+    origins: tuple[Origin, ...]
+    values: tuple[float | None, ...] | None
+    value_name: str
+    total: int
 
 
 class Inputs:
@@ -54,41 +65,30 @@ class Inputs:
             self._headings[len(self.items)] = loaded
             self.items.extend(loaded)
 
-    def collect(
-        self, finished: Mapping[int, Finished]
-    ) -> tuple[list[Summary | Failure], list[Origin], int]:
-        """The results in input order, their origins, and how many there would be in all."""
-        results: list[Summary | Failure] = []
-        origins, place = [], 0
-        for index, item in enumerate(self.items):
-            done = finished.get(index, Finished(()))
-            data = item if isinstance(item, Spectrum) or done.heading else None
-            for member, result in enumerate(done.results):
-                results.append(result)
-                assert not isinstance(data, Failure)
-                origins.append(Origin(place + member, data, member))
-            place += max(len(done.results), 1)
-        return results, origins, place
-
-    def values(self, finished: Mapping[int, Finished]) -> tuple[list[float | None] | None, str]:
-        """The perturbation for each result, as the files tell it, and its name."""
+    def collect(self, finished: Mapping[int, Finished]) -> Collected:
+        """The results in input order, with the names and values they have in the whole series."""
         headings = {index: done.heading for index, done in finished.items() if done.heading}
         headings |= self._headings
-        if not headings:
-            return None, ""
-        whole = combine(headings[index] for index in sorted(headings))
-        if whole.values is None:
-            return None, ""
-        return list(self._deal(iter(whole.values), finished)), whole.value_name
-
-    def _deal(
-        self, values: Iterator[float], finished: Mapping[int, Finished]
-    ) -> Iterator[float | None]:
+        whole = combine(headings[at] for at in sorted(headings)) if headings else Series(())
+        labels = zip(whole, whole.values or [None] * len(whole), strict=True)
+        rows: list[tuple[Summary | Failure, Origin, float | None]] = []
+        place = 0
         for index, item in enumerate(self.items):
             done = finished.get(index, Finished(()))
-            own = [next(values)] if isinstance(item, Spectrum) else []
-            own += [next(values) for _ in done.heading or ()]
-            yield from (own or [None])[: len(done.results)]
+            count = 1 if isinstance(item, Spectrum) else len(done.heading or ())
+            own = [next(labels) for _ in range(count)]
+            for member, result in enumerate(done.results):
+                if own and not isinstance(item, Failure):
+                    spectrum, value = own[member]
+                    if result.name != spectrum.name:
+                        result = replace(result, name=spectrum.name)
+                    rows.append((result, Origin(place + member, item, member), value))
+                else:
+                    rows.append((result, Origin(place, None), None))
+            place += max(count, 1)
+        values = tuple(row[2] for row in rows) if whole.values else None
+        results, origins = tuple(row[0] for row in rows), tuple(row[1] for row in rows)
+        return Collected(results, origins, values, whole.value_name, place)
 
 
 def _is_large(path: Path) -> bool:

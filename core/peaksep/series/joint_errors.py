@@ -21,7 +21,7 @@ from peaksep.peaks.problem import Solution
 from peaksep.peaks.residuals import noise_spectrum, transform
 from peaksep.peaks.solver import Mask
 from peaksep.peaks.uncertainty import Uncertainty, assess
-from peaksep.peaks.uncertainty import _response as inverse_root
+from peaksep.peaks.uncertainty import inverse_root as inverse_root
 from peaksep.spectrum import Array
 
 _CHANCE = 4.0  # standard deviations by which the mean residual must exceed what noise leaves

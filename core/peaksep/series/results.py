@@ -38,10 +38,10 @@ class SeriesFit:
     values: tuple[float | None, ...] | None
     """The perturbation for each result, where it is known."""
     value_name: str
-    recipe: Recipe
-    settings: SeriesSettings
     total: int
     """How many results there would be without a stop."""
+    recipe: Recipe
+    settings: SeriesSettings
     stopped: bool = False
     resumed: int = 0
     """How many results an earlier run had saved."""

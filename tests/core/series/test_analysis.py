@@ -43,9 +43,10 @@ def write(path, spectrum):
 
 
 @pytest.fixture
-def files(tmp_path):
-    """Enough for the workers to read them themselves. The fourth is no spectrum."""
-    paths = [tmp_path / f"run_{10 * number}min.csv" for number in range(18)]
+def files(tmp_path, monkeypatch):
+    """The workers read them themselves. The fourth is no spectrum."""
+    monkeypatch.setattr("peaksep.series.inputs._FEW_FILES", 3)
+    paths = [tmp_path / f"run_{10 * number}min.csv" for number in range(8)]
     for number, path in enumerate(paths):
         write(path, spectrum(number))
     paths[3].write_text("nothing here\n")
@@ -79,12 +80,20 @@ def test_workers_give_the_same_results_and_a_bad_file_stops_nothing(files):
     here, away = (fit_series(files, RECIPE, workers=count) for count in (1, 2))
     assert items(away) == items(here)
     assert not away.warnings
-    assert [type(item) is Failure for item in away.results] == [n == 3 for n in range(18)]
+    assert [type(item) is Failure for item in away.results] == [n == 3 for n in range(8)]
     assert files[3].name in away.failures[0].error
     assert away.values[2:5] == (20, None, 40)
-    assert away.with_values(range(17)).values[2:5] == (2, None, 3)
-    with pytest.raises(PeaksepError, match="18 spectra but 2 values"):
+    assert away.with_values(range(7)).values[2:5] == (2, None, 3)
+    with pytest.raises(PeaksepError, match="8 spectra but 2 values"):
         away.with_values([1, 2])
+
+
+def test_files_of_the_same_name_are_told_apart(tmp_path):
+    paths = [tmp_path / folder / "scan.csv" for folder in "ab"]
+    for number, path in enumerate(paths):
+        path.parent.mkdir()
+        write(path, spectrum(number))
+    assert len({item.name for item in fit_series(paths, RECIPE).fitted}) == 2
 
 
 def test_a_cluster_gives_the_same_results(files):
@@ -110,7 +119,7 @@ def test_a_stopped_run_keeps_its_results_and_resumes(files, tmp_path):
     run = partial(fit_series, files, RECIPE, workers=1, resume=out)
     with RunningTable(out) as arrived:
         first = run(arrived=arrived, progress=stop_after(6))
-    assert (first.stopped, len(first.results), first.total) == (True, 6, 18)
+    assert (first.stopped, len(first.results), first.total) == (True, 6, 8)
     rows = list(csv.DictReader((out / UNFINISHED).read_text().splitlines()))
     assert [float(row["area"]) for row in rows] == [p.area for i in first.fitted for p in i.peaks]
 
@@ -119,7 +128,7 @@ def test_a_stopped_run_keeps_its_results_and_resumes(files, tmp_path):
     second = run()
     assert (second.stopped, second.resumed) == (False, 4)
     assert items(second) == items(fit_series(files, RECIPE, workers=1))
-    assert run().resumed == 17
+    assert run().resumed == 7
 
 
 def test_results_of_other_settings_or_data_are_never_reused(files, tmp_path):

@@ -96,13 +96,12 @@ def test_errors_allow_for_correlated_noise():
 
 def test_a_misfit_common_to_all_spectra_does_not_average_out():
     bump = 0.01 * np.exp(-(((X - 1780) / 3) ** 2))
-    errors = []
-    for count in (6, 24):
-        spectra = (replace(each, y=each.y + bump) for each in simulate(count, noise=5e-4))
-        result = fit_series(Series(tuple(spectra)), RECIPE, TOGETHER)
-        assert "misfit in common" in result.warnings[0]
-        errors.append(table(result, "center")[1][0, 2])
-    assert errors[1] > 0.75 * errors[0]  # noise alone would halve it
+    series = Series(tuple(replace(each, y=each.y + bump) for each in simulate(12, noise=5e-4)))
+    result = fit_series(series, RECIPE, TOGETHER)
+    assert "misfit in common" in result.warnings[0]
+    alone = fit_series(Series(series.spectra[5:6]), RECIPE)
+    # Were it noise, twelve spectra would cut the error to 0.29 of one's.
+    assert table(result, "center")[1][0, 2] > 0.5 * table(alone, "center")[1][0, 2]
 
 
 def test_spoiled_spectra_do_not_drag_the_shared_values():
@@ -132,10 +131,10 @@ def test_the_work_grows_linearly(monkeypatch):
     real, calls = Problem.linearize, []
     monkeypatch.setattr(Problem, "linearize", lambda *given: calls.append(1) or real(*given))
     counts = []
-    for size in (25, 100):
+    for size in (25, 75):
         fit_series(simulate(size, x=X[::3]), RECIPE, TOGETHER)
         counts.append(len(calls) - sum(counts))
-    assert counts[1] < 4.4 * counts[0]
+    assert counts[1] < 3.3 * counts[0]
 
 
 def test_on_real_spectra_the_maleimide_band_grows_with_temperature():
