@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def simulated(count, points):
     return Series(tuple(spectra), tuple(t.tolist()))
 
 
-def fastest(*works, repeats=9):
+def fastest(*works, repeats=7):
     """The best time of each, taken in turns so that a busy moment hits them alike."""
     times = np.empty((repeats, len(works)))
     for repeat, number in np.ndindex(times.shape):
@@ -69,14 +70,15 @@ def full_maps():
 async def walk(count, points):
     """The CPU seconds of each kind of key in the app, at 120 by 40."""
     from peaksep.session.document import Session
-    from peaksep.session.sources import embedded_source
+    from peaksep.session.sources import Source
     from tests.tui.support import running
 
-    session = Session((embedded_source(simulated(count, points)),))
+    session = Session((Source(Path("simulated.csv"), series=simulated(count, points)),))
     times = {}
     async with running(session, size=(120, 40)) as user:
         for name, keys in {
             "open": "7",
+            "unused key": "wwwww",
             "crosshair": "hjlk" * 5,
             "zoom": "+++---" * 2,
             "other map": "mmm",
@@ -110,10 +112,12 @@ def main():
     for count, points in ((11, 500), (11, 100_000), (500, 30_000)):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             times, megabytes = pool.submit(pane, count, points).result()
-        print(f"The pane on {count} spectra of {points:,} points, CPU time with the test driver's")
+        print(f"The pane on {count} spectra of {points:,} points, in CPU time")
         targets = {"crosshair": " (target 16)", "zoom": " (target 100)"}
+        driver = times.pop("unused key")
+        print(f"  (less {1000 * driver:.0f} ms, the test driver's time for an unused key)")
         for name, seconds in times.items():
-            print(f"  {name:16}{1000 * seconds:6.0f} ms{targets.get(name, '')}")
+            print(f"  {name:16}{1000 * (seconds - driver):6.0f} ms{targets.get(name, '')}")
         print(f"  peak memory     {megabytes:6.0f} MB (target 1,000)")
     full_maps()
 

@@ -54,7 +54,8 @@ def correlate(
     readings = {name: known[name][0] for name in shown}
     progress(0.95, "ordering the events")
     bands = merge_bands(dynamics, noise, {name: r.power_peaks for name, r in readings.items()})
-    window = min(settings.window or max(3, len(dynamics.t) // 10 | 1), len(dynamics.t))
+    count = len(dynamics.t)
+    window = min(settings.window or max(3, min(count // 10, 100) | 1), count)
     warnings = (
         *_inherited(series),
         *dynamics.warnings,

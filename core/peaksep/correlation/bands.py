@@ -76,7 +76,7 @@ def _seen_twice(dynamics: Dynamics, band: Band, moved: PowerPeak, fixed: PowerPe
     least = _LEAST_SHIFT * fixed.fwhm + 3 * (moved.vertex_err + fixed.vertex_err)
     if moved.index == fixed.index or abs(moved.vertex - fixed.vertex) <= least:
         return band
-    note = f"the mean reference has probably shifted it to {position(moved.x, dynamics.x)}"
+    note = f"at {position(moved.x, dynamics.x)} with the mean reference, probably shifted"
     return replace(band, shifted=True, note=note)
 
 

@@ -60,7 +60,7 @@ def _lobes(dynamics: Dynamics, noise: Noise, rows: list[int]) -> list[tuple[int,
     """The `summits` of Ψ along these rows, largest first."""
     lobes = []
     for row in rows:
-        probe = dynamics.weights * dynamics.turned[:, row]
+        probe = dynamics.weights * dynamics.turn(row)
         error = noise.level * np.sqrt(probe**2 @ noise.excess)
         lobes += summits(dynamics, noise, np.abs(probe @ dynamics.changes), error)
     return sorted(lobes, key=lambda lobe: -lobe[1])

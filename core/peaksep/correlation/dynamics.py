@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from peaksep.correlation import perturbation
 from peaksep.correlation.settings import CorrelationSettings
@@ -15,20 +16,23 @@ from peaksep.rounding import plain
 from peaksep.spectrum import Array, Series, Spectrum
 
 FEWEST_POINTS = 3
+Points = slice | NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
 class Dynamics:
-    """The two large arrays that all references share. Rows follow the course of the experiment."""
+    """The arrays that all references share. Rows follow the course of the experiment."""
 
     mean: Spectrum
     """The weighted mean spectrum. It carries the axis and the units."""
     changes: Array
     """Each spectrum less the mean."""
-    turned: Array
-    """The Hilbert transform of `changes` along the series."""
+    noda: Array | None
+    """The Hilbert-Noda matrix N, unless the series is very long."""
+    turned: Array | None
+    """Otherwise `N @ changes`. Read either through `turn`."""
     turned_unit: Array
-    """That of a constant 1, which makes it the transform for any other reference."""
+    """N times a constant 1, which extends `turn` to any other reference."""
     names: tuple[str, ...]
     values: Array
     value_name: str
@@ -43,6 +47,12 @@ class Dynamics:
     @property
     def x(self) -> Array:
         return self.mean.x
+
+    def turn(self, points: Points | list[int] | int) -> Array:
+        """The Hilbert transform, along the series, of the changes at these points."""
+        if self.turned is not None:
+            return self.turned[:, points]
+        return np.asarray(self.noda @ self.changes[:, points])
 
     def spread(self, most: int) -> list[int]:
         """At most that many rows, evenly spread from the first to the last."""
@@ -79,11 +89,12 @@ def make_dynamics(
     rows -= start
     rest = weights @ rows / weights.sum()
     rows -= rest
-    first = series[0]
+    first, short = series[0], len(t) <= min(len(x), 1000)
     return Dynamics(
         mean=Spectrum(x, start + rest, "mean", first.x_unit, first.y_unit),
         changes=rows,
-        turned=perturbation.hilbert(t, rows, progress),
+        noda=perturbation.hilbert(t, np.eye(len(t))) if short else None,
+        turned=None if short else perturbation.hilbert(t, rows, progress),
         turned_unit=perturbation.hilbert(t, np.ones_like(t)),
         names=names,
         values=-t if settings.falling else t,

@@ -19,14 +19,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peaksep.correlation import perturbation
-from peaksep.correlation.dynamics import Dynamics
+from peaksep.correlation.dynamics import Dynamics, Points
 from peaksep.correlation.results import Correlation
 from peaksep.spectrum import Array
 
 Kind = Literal["synchronous", "asynchronous", "moving-window"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 SYMBOLS: dict[Kind, str] = {"synchronous": "Φ", "asynchronous": "Ψ", "moving-window": "slope"}
-Points = slice | NDArray[np.intp]
 
 _EXACT = 6  # points a cell up to which every one of them is computed
 
@@ -41,7 +40,7 @@ def synchronous(dynamics: Dynamics, offset: Array, points1: Points, points2: Poi
 
 def asynchronous(dynamics: Dynamics, offset: Array, points1: Points, points2: Points) -> Array:
     left = dynamics.weights[:, None] * (dynamics.changes[:, points1] + offset[points1])
-    right = dynamics.turned[:, points2] + np.outer(dynamics.turned_unit, offset[points2])
+    right = dynamics.turn(points2) + np.outer(dynamics.turned_unit, offset[points2])
     return np.asarray(left.T @ right)
 
 
@@ -91,7 +90,7 @@ class Map:
         if self.kind == "synchronous":
             probe = dynamics.weights * (dynamics.changes[:, point] + offset[point])
         else:
-            turned = dynamics.turned[:, point] + offset[point] * dynamics.turned_unit
+            turned = dynamics.turn(point) + offset[point] * dynamics.turned_unit
             probe = dynamics.weights * turned
         return np.asarray((probe @ dynamics.changes + probe.sum() * offset)[dynamics.axis1])
 

@@ -15,7 +15,7 @@ import numpy as np
 from peaksep.correlation.dynamics import Dynamics
 from peaksep.spectrum import Array
 
-_MOST_SPECTRA = 120  # more add time, not accuracy
+_MOST_SPECTRA, _MOST_VALUES = 120, 1e6  # more add time, not accuracy
 _MOST_COMPONENTS = 12
 _MAD = 1.4826  # the standard deviation of normal noise over its median size
 
@@ -38,7 +38,7 @@ def measure_noise(dynamics: Dynamics) -> Noise:
     floor = max(1e-7 * size, 1e-12 * np.abs(dynamics.mean.y).max(), 1e-150)  # rounding
     if size <= floor:
         return Noise(np.full(changes.shape[1], floor), excess, points)
-    picked = dynamics.spread(_MOST_SPECTRA)
+    picked = dynamics.spread(int(np.clip(_MOST_VALUES / points, 30, _MOST_SPECTRA)))
     sample = (changes[picked] - changes[picked].mean(axis=0)) / size
     if count == 2:
         variance = np.max([_roughness(sample, lag) for lag in _lags(sample.shape[1])], axis=0) ** 2

@@ -37,7 +37,7 @@ class Rules:
         self._dynamics, self._noise = dynamics, noise
         self._column = {point: column for column, point in enumerate(points)}
         at = list(points)
-        self._changes, self._turned = dynamics.changes[:, at], dynamics.turned[:, at]
+        self._changes, self._turned = dynamics.changes[:, at], dynamics.turn(at)
         self._offset, self._level = offset[at], noise.level[at]
         self._ceiling = noise_limits(dynamics, noise)[1][at]
 
@@ -121,7 +121,7 @@ class Rules:
                 return f"{name} is not monotonic"
         # Few spectra tell their scatter poorly: this follows Student's t for one chance in 500.
         firm = 3.1 + 40 / max(len(changes) - 2, 4)
-        return "the spectra scatter nearly as much" if sureness < firm else ""
+        return "jumps between spectra could explain it" if sureness < firm else ""
 
 
 def _retreat(course: Array) -> float:

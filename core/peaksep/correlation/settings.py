@@ -25,7 +25,7 @@ class CorrelationSettings:
     range2: tuple[float, float] | None = None
     """The part of x along the second axis; the same as the first by default."""
     window: int | None = None
-    """The odd number of spectra in the moving window; by default about a tenth of them."""
+    """The odd number of spectra in the moving window; by default a tenth of them, up to 101."""
     threshold: float = 0.01
     """A band that stands out by less than this share of the strongest one is not listed."""
 

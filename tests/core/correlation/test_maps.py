@@ -51,6 +51,14 @@ def test_phi_is_symmetric_and_psi_antisymmetric(count, points, power, seed):
         np.testing.assert_allclose(psi, -psi.T, atol=1e-9 * phi.max())
 
 
+def test_a_series_longer_than_its_spectra_gives_the_plain_sums_too():
+    rows = noise((260, 3), 1).cumsum(axis=0)
+    result = correlate(as_series(rows, x=X[:3]))
+    np.testing.assert_allclose(
+        Map(result, "asynchronous", "none").values(), plain_maps(rows)[1], atol=1e-9
+    )
+
+
 def test_uneven_steps_approach_the_maps_of_even_ones():
     def maps(t, values):
         result = correlate(as_series(three_events(t, level=0), values))

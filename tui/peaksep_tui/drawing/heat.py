@@ -38,6 +38,10 @@ class HeatPicture:
             for style, run in groupby(self.rows[row], lambda cell: cell[1])
         ]
 
+    def is_blank(self, row: int, column: int) -> bool:
+        char, style = self.rows[row][column]
+        return char == " " and not style.bgcolor
+
     def as_text(self) -> Text:
         lines = [
             Text.assemble(*((part.text, part.style or "") for part in self.segments(row)))

@@ -25,7 +25,7 @@ _COLORS = {  # from level -5 to 5, by whether the background is dark
     True: (159, 81, 33, 26, 18, None, 52, 124, 196, 208, 222),
     False: (19, 27, 75, 153, 195, None, 224, 217, 209, 196, 124),
 }
-_CHARACTERS = "%==-- ++**#"
+_CHARACTERS = "%==-, .+**#"
 
 
 def in_colour(look: Look) -> bool:
@@ -61,7 +61,7 @@ def marked(char: str, level: int, look: Look) -> Shade:
 def legend(look: Look) -> list[Shade]:
     if in_colour(look):
         return [shade(level, level, look) for level in range(-TOP, TOP + 1)]
-    return [shade(level, level, look) for level in (-5, -3, -1, 0, 1, 3, 5)]
+    return [shade(level, level, look) for level in (-5, -3, -2, -1, 0, 1, 2, 3, 5)]
 
 
 def _color(level: int, look: Look) -> str | None:

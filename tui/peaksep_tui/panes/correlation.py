@@ -59,14 +59,15 @@ class CorrelationPane(Pane):
         ("Ψ, asynchronous", "Not zero where two bands change out of step with each other."),
         (
             "Noda's rules",
-            "x1 changes before x2 if Φ and Ψ have the same sign, and after it if not.",
+            "x1 changes before x2 if Φ and Ψ have the same sign, and after it if not; "
+            "this holds for the mean reference and monotonic changes.",
         ),
         ("power", "The diagonal of Φ: how much each x changes, or with no reference how strong."),
         ("band", "A peak of either power spectrum; ! marks one that the mean has likely shifted."),
-        ("cross peak", "A peak off the diagonal, which relates the bands at x1 and x2."),
+        ("cross peak", "Relates the bands at x1 and x2; a ? in its table marks a doubtful order."),
         ("moving window", "The slope within a few spectra: where in the series a band changes."),
         ("slice", "One row of a map as a curve, through the crosshair."),
-        ("+ * #  - = %", "Without many colours: positive and negative values, weak to strong."),
+        (". + * #  , - = %", "Without many colours: positive and negative values, weak to strong."),
     )
     WIDGETS = (HeatMap,)
 
@@ -126,8 +127,8 @@ class CorrelationPane(Pane):
     def _cut(self, text: str, width: int, style: str, more: bool = False) -> Text:
         line, *rest = wrapped(text, width, self.look, style)
         if rest or more:
-            line.truncate(width - 16)
-            line.append(self.look.spell("… i shows all"), self.look.accent)
+            line = wrapped(text, width - 16, self.look, style)[0]
+            line.append(self.look.spell(" … i shows all"), self.look.accent)
         return line
 
     def _reading(self) -> tuple[str, str]:

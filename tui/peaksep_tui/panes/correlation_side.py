@@ -23,10 +23,8 @@ _BAND_COLUMNS = (
     Column("note", numeric=False, optional=1),
 )
 _CROSS_COLUMNS = (
-    *(Column(title) for title in ("x1", "x2", "Φ")),
-    Column("Ψ", optional=1),
-    Column("first"),
-    Column("rule", numeric=False, optional=2),
+    *(Column(title) for title in ("x1", "x2", "first", "Φ", "Ψ")),
+    Column("rule", numeric=False, optional=1),
 )
 
 
@@ -117,9 +115,9 @@ def _cross_rows(shown: Map) -> list[Row]:
         [
             position(peak.x1, x),
             position(peak.x2, x),
+            "-" if peak.first is None else position(peak.first, x) + ("?" if peak.doubt else ""),
             plain(peak.synchronous, 2),
             plain(peak.asynchronous, 2),
-            "-" if peak.first is None else position(peak.first, x) + ("?" if peak.doubt else ""),
             peak.rule,
         ]
         for peak in shown.correlation.reading(shown.reference).cross_peaks

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from rich.segment import Segment
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
@@ -16,6 +15,7 @@ from peaksep_tui.drawing.axes import Axis
 from peaksep_tui.drawing.glyphs import ink_style
 from peaksep_tui.drawing.heat import HeatPicture, backwards, draw_map
 from peaksep_tui.drawing.marks import Chart, Figure, Interval, Line
+from peaksep_tui.drawing.shades import Shade
 from peaksep_tui.drawing.viewport import Viewport
 from peaksep_tui.terminal import Look
 
@@ -55,6 +55,7 @@ class HeatMap(Widget):
         self._drawn_for: object = None
         self._picture = HeatPicture([])
         self._strips: list[Strip] = []
+        self._laid: dict[int, dict[int, Shade]] = {}
 
     @property
     def crosshair(self) -> tuple[float, float]:
@@ -117,17 +118,27 @@ class HeatMap(Widget):
         elif (after := self._crosshair_regions()) != before:
             self.refresh(*before, *after)  # little to send again, which matters on a slow line
 
-    def _place(self) -> tuple[int, int] | None:
-        """The crosshair's column and row."""
-        if (area := self._picture.area) is None:
-            return None
-        x1, x2 = self.crosshair
-        return area.left + area.across.nearest_cell(x1), area.row(area.up.nearest_cell(x2))
-
     def _crosshair_regions(self) -> list[Region]:
-        if (place := self._place()) is None:
-            return []
-        return [Region(place[0], 0, 1, self.size.height), Region(0, place[1], self.size.width, 1)]
+        return [Region(x, y, 1, 1) for y, row in self._overlay().items() for x in row]
+
+    def _overlay(self) -> dict[int, dict[int, Shade]]:
+        """The crosshair's characters, by row and column. Long arms would make each step slow."""
+        if (area := self._picture.area) is None:
+            return {}
+        (x1, x2), look = self.crosshair, self._look
+        column = area.left + area.across.nearest_cell(x1)
+        row = area.row(area.up.nearest_cell(x2))
+        ink, marker = ink_style("plain", look), ink_style("accent", look)
+        columns = range(area.left, area.left + area.across.cells)
+        # The arms pass behind the peaks. They are no dashes, which would read as negative values.
+        arms = [(row, column + step, ":") for step in (-2, -1, 1, 2)]
+        arms += [(row + step, column, ":") for step in (-1, 1)]
+        overlay = {area.rows.stop: {column: ("▲", marker)}, row: {area.left - 1: (">", marker)}}
+        for y, x, char in arms:
+            if y in area.rows and x in columns and self._picture.is_blank(y, x):
+                overlay.setdefault(y, {})[x] = (char, ink)
+        overlay[row][column] = ("X", ink_style("plain", look, selected=True))
+        return overlay
 
     @property
     def _look(self) -> Look:
@@ -141,27 +152,13 @@ class HeatMap(Widget):
             self._picture = draw_map(self.map, width, height, self._look, self.views, contrast)
             rows = (self._picture.segments(row, wanted[-1]) for row in range(height))
             self._strips = [Strip(segments, width) for segments in rows]
+        self._laid = self._overlay()
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
         if y >= len(self._strips):
             return Strip.blank(self.size.width, self.rich_style)
-        area, place = self._picture.area, self._place()
-        if area is None or place is None or y not in area.rows:
+        if y not in self._laid:
             return self._strips[y]
-        (column, row), cells = place, self._picture.rows[y]
-        ink = ink_style("muted", self._look)
-        # The lines pass behind the peaks. In ASCII a dash would read as a negative value.
-        across, up = (".", ":") if self._look.glyphs == "ascii" else ("·", "│")
-        if y != row:
-            strip = self._strips[y]
-            if cells[column][0] != " " or cells[column][1].bgcolor:
-                return strip
-            laid = Strip([Segment(up, self.rich_style + ink)], 1)
-            return Strip.join([strip.crop(0, column), laid, strip.crop(column + 1)])
-        cells = cells.copy()
-        for at in range(area.left, area.left + area.across.cells):
-            if cells[at][0] == " " and not cells[at][1].bgcolor:
-                cells[at] = (across, ink)
-        cells[column] = ("X", ink_style("plain", self._look, selected=True))
+        cells = [self._laid[y].get(x, cell) for x, cell in enumerate(self._picture.rows[y])]
         return Strip(HeatPicture([cells]).segments(0, self.rich_style), len(cells))
