@@ -35,12 +35,10 @@ def looks_like_transmittance(spectrum: Spectrum) -> bool:
     return bool(low >= 0 and median - low > 3 * (high - median) and ends > (low + high) / 2)
 
 
-@dataclass(frozen=True)
 class ConvertY(Step):
     """A step that decides what y is. Any of them replaces the automatic conversion."""
 
 
-@dataclass(frozen=True)
 class KeepTransmittance(ConvertY):
     kind: ClassVar[str] = "keep-transmittance"
     flag: ClassVar[str] = "keep-transmittance"
@@ -105,7 +103,6 @@ class Absorbance(ConvertY):
         return spectrum.select(~(dark | saturated))
 
 
-@dataclass(frozen=True)
 class LogReflectance(Absorbance):
     kind: ClassVar[str] = "log-reflectance"
     flag: ClassVar[str] = "log-reflectance"
@@ -115,7 +112,6 @@ class LogReflectance(Absorbance):
     unit: ClassVar[str] = "log(1/R)"
 
 
-@dataclass(frozen=True)
 class KubelkaMunk(Absorbance):
     kind: ClassVar[str] = "kubelka-munk"
     flag: ClassVar[str] = "kubelka-munk"

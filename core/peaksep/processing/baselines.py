@@ -16,7 +16,6 @@ from peaksep.spectrum import Array, Spectrum
 _WINDOW = "The width in x over which y is averaged there; 0 for one point."
 
 
-@dataclass(frozen=True)
 class Baseline(Step):
     flag: ClassVar[str] = "baseline"
     fewest_points: ClassVar[int] = 5
@@ -27,6 +26,12 @@ class Baseline(Step):
     def apply(self, spectrum: Spectrum, context: Context) -> Spectrum:
         require_points(spectrum, self.fewest_points, self)
         baseline = self.curve(spectrum)
+        chord = _polyline(spectrum.x, spectrum.x[[0, -1]], baseline[[0, -1]])
+        # Whatever a straight line gets wrong, the fit's own background takes up.
+        if np.ptp(baseline - chord) > 1e-9 * np.ptp(spectrum.y):
+            spectrum = spectrum.warn(
+                "Errors leave out the baseline's uncertainty, and it may take the wings of bands."
+            )
         return mapped(spectrum, lambda y: y - baseline)
 
 
@@ -116,7 +121,6 @@ class Anchors(Baseline):
         return result
 
 
-@dataclass(frozen=True)
 class Spline(Anchors):
     kind: ClassVar[str] = "spline"
     title: ClassVar[str] = "Spline baseline through anchors"
@@ -161,7 +165,6 @@ class Polynomial(Baseline):
         return _estimate(spectrum.x, spectrum.y, "imodpoly", poly_order=self.degree)
 
 
-@dataclass(frozen=True)
 class RubberBand(Baseline):
     kind: ClassVar[str] = "rubberband"
     title: ClassVar[str] = "Rubber band baseline"

@@ -13,7 +13,6 @@ from peaksep.processing.step import Context, Step, mapped, setting
 from peaksep.spectrum import Spectrum
 
 
-@dataclass(frozen=True)
 class Normalization(Step):
     flag: ClassVar[str] = "normalize"
     on_reference: ClassVar[bool] = False
@@ -29,7 +28,6 @@ class Normalization(Step):
         return mapped(spectrum, lambda y: y / size, y_unit="normalized", meta=meta)
 
 
-@dataclass(frozen=True)
 class ToMaximum(Normalization):
     kind: ClassVar[str] = "maximum"
     title: ClassVar[str] = "Normalize to the maximum"
@@ -39,7 +37,6 @@ class ToMaximum(Normalization):
         return float(spectrum.y.max())
 
 
-@dataclass(frozen=True)
 class ToArea(Normalization):
     kind: ClassVar[str] = "area"
     title: ClassVar[str] = "Normalize to the area"

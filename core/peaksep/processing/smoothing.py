@@ -67,7 +67,6 @@ def _largest_loss(removed: Array, points: float) -> float:
     return float(np.sqrt((total[size:] - total[:-size]).max() / size))
 
 
-@dataclass(frozen=True)
 class SavitzkyGolay(Smoothing):
     kind: ClassVar[str] = "savgol"
     title: ClassVar[str] = "Savitzky-Golay smoothing"
@@ -77,7 +76,6 @@ class SavitzkyGolay(Smoothing):
         return derivative(x, y, 0, width, "savgol")
 
 
-@dataclass(frozen=True)
 class LowPass(Smoothing):
     kind: ClassVar[str] = "fft"
     title: ClassVar[str] = "FFT low-pass smoothing"
@@ -88,7 +86,6 @@ class LowPass(Smoothing):
         return filtered(x, y, lambda f: np.cos(np.pi / 2 * np.clip(f * width - 0.5, 0, 1)) ** 2)
 
 
-@dataclass(frozen=True)
 class Whittaker(Smoothing):
     kind: ClassVar[str] = "whittaker"
     title: ClassVar[str] = "Whittaker smoothing"

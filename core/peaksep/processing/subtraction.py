@@ -103,7 +103,7 @@ def _shared_part(spectrum: Spectrum, reference: Spectrum) -> Spectrum:
         )
     if spectrum.y_unit and reference.y_unit not in ("", spectrum.y_unit):
         spectrum = spectrum.warn(f"The reference is {reference.y_unit}, not {spectrum.y_unit}.")
-    for warning in reference.warnings:
+    for warning in [text for text in reference.warnings if text not in spectrum.warnings]:
         spectrum = spectrum.warn(f"The reference {reference.name}: {warning}")
     keep = covered(spectrum.x, reference.x)
     if keep.sum() < 2:

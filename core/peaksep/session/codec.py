@@ -42,7 +42,7 @@ def encode(value: Any) -> Any:
         for item in dataclasses.fields(value):
             plain = encode(getattr(value, item.name))
             quiet = plain in ("", [], {}) or item.name == "enabled"
-            if plain is not None and not (quiet and plain == encode(_default(item))):
+            if plain is not None and not (quiet and plain == encode(default_of(item))):
                 table[item.name] = plain
         return table
     if isinstance(value, Mapping):
@@ -52,7 +52,7 @@ def encode(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
-def _default(item: dataclasses.Field[Any]) -> Any:
+def default_of(item: dataclasses.Field[Any]) -> Any:
     return item.default_factory() if callable(item.default_factory) else item.default
 
 
@@ -88,7 +88,7 @@ def decode_table(kind: type[T], value: Any, where: KeyPath) -> T:
     table, hints = expect_table(value, where), hints_of(kind)  # type: ignore[arg-type]
     check_keys(table, hints, where)
     for item in dataclasses.fields(kind):  # type: ignore[arg-type]
-        if item.name not in table and _default(item) is dataclasses.MISSING:
+        if item.name not in table and default_of(item) is dataclasses.MISSING:
             raise BadValue(where, f"{name_of(where)} lacks the key '{item.name}'")
     fields = {key: decode(hints[key], item, (*where, key)) for key, item in table.items()}
     return build(kind, fields, where)

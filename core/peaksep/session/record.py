@@ -5,12 +5,13 @@ from __future__ import annotations
 import hashlib
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from peaksep.correlation.settings import CorrelationSettings
 from peaksep.peaks.results import Separation
-from peaksep.session.codec import encode
+from peaksep.session.codec import default_of, encode
 from peaksep.session.document import Session
 from peaksep.session.workspace import Workspace
 from peaksep.version import __version__
@@ -91,16 +92,22 @@ def _fingerprint(session: Session, name: str) -> str:
         "correlation": (session.correlation, session.values, session.left_out),
         "species": (session.species, session.left_out),
     }
-    sources = [(source.checksum, source.read) for source in session.sources]
-    steps = [{k: v for k, v in encode(step).items() if k != "file"} for step in session.steps]
-    text = repr(_as_floats(encode((own[name], session.range, steps, sources))))
+    files = "".join(source.checksum for source in session.sources)
+    reads = tuple(dict.fromkeys(source.read for source in session.sources))
+    text = files + repr(_chosen((own[name], session.range, session.steps, reads)))
     return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()[:16]
 
 
-def _as_floats(value: Any) -> Any:
-    """A whole number typed for a position comes back from the file as a float."""
-    if isinstance(value, dict):
-        return {key: _as_floats(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_as_floats(item) for item in value]
-    return float(value) if type(value) is int else value
+def _chosen(value: Any) -> Any:
+    """Settings without their defaults, so that a release that adds one keeps the fingerprint."""
+    if is_dataclass(value):
+        defaults = {item.name: default_of(item) for item in fields(value)}
+        chosen = {name: item for name, item in vars(value).items() if item != defaults[name]}
+        return getattr(value, "kind", ""), _chosen(chosen)
+    if isinstance(value, Mapping):
+        return sorted((key, _chosen(item)) for key, item in value.items())
+    if isinstance(value, tuple):
+        return [_chosen(item) for item in value]
+    if isinstance(value, Path):
+        return None
+    return float(value) if isinstance(value, int | float) else value  # 5 is read back as 5.0

@@ -33,6 +33,11 @@ class Source:
     """The values and left-out spectra saved for a file that is missing, for the next save."""
 
 
+def is_session(path: Path) -> bool:
+    """Told by the name, so that a session with a typo is not read as a spectrum."""
+    return path.suffix.lower() == ".toml"
+
+
 def checksum(path: Path) -> str:
     """The SHA-256 of a file."""
     digest = hashlib.sha256()

@@ -26,9 +26,11 @@ from peaksep.session.codec import (
 from peaksep.session.document import Session
 from peaksep.session.locations import Folder
 from peaksep.session.record import with_results
-from peaksep.session.sources import Source
+from peaksep.session.sources import Source, is_session
 from peaksep.session.stored_sources import Entry, SourceReader, SourceWriter
 from peaksep.session.workspace import Workspace
+
+__all__ = ["is_session", "load_session", "save_session"]
 
 _HEADING = "# A peaksep session. You may edit it; `peaksep run` on this file recomputes it.\n"
 _SETTINGS = (
@@ -37,11 +39,6 @@ _SETTINGS = (
 )
 """The fields of `Session` that are stored as they are, in the order of the file."""
 _OTHER_KEYS = ("sources", "references", "data")
-
-
-def is_session(path: Path) -> bool:
-    """Told by the name, so that a session with a typo is not read as a spectrum."""
-    return path.suffix.lower() == ".toml"
 
 
 def save_session(

@@ -55,7 +55,7 @@ def _assignment(key: str, value: Any) -> str:
     line = f"{_key(key)} = {_inline(value, _WIDTH)}"
     if len(line) <= _WIDTH or not isinstance(value, list):
         return line if len(line) <= _WIDTH else f"{_key(key)} = {_inline(value)}"
-    items = [_inline(item) for item in value]
+    items = _items(value, None)
     count = max(1, (_WIDTH - 4) // (max(map(len, items)) + 2))
     rows = (f"    {', '.join(items[i : i + count])}," for i in range(0, len(items), count))
     return "\n".join([f"{_key(key)} = [", *rows, "]"])
@@ -66,11 +66,18 @@ def _inline(value: Any, most: int | None = None) -> str:
     if isinstance(value, float):
         return repr(float(value))
     if isinstance(value, list):
-        return f"[{', '.join(_inline(item, most) for item in value[:most])}]"
+        return f"[{', '.join(_items(value, most))}]"
     if isinstance(value, dict):
         pairs = ", ".join(f"{_key(key)} = {_inline(item, most)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     return tomli_w.dumps({"v": value})[4:-1]
+
+
+def _items(values: list[Any], most: int | None) -> list[str]:
+    values = values[: most and most // 3 + 1]  # each takes three characters or more
+    if set(map(type, values)) == {float}:  # a spectrum: several times faster
+        return list(map(repr, values))
+    return [_inline(value, most) for value in values]
 
 
 @functools.lru_cache(maxsize=256)

@@ -55,18 +55,18 @@ class Workspace:
         """All spectra as stored, derived ones last: what `Session.current` counts in."""
         self.series: Memo[Series] = Memo(_series, _series_key, 2)
         """The series as stored, with its values, and with the spectra that are left out."""
-        self.prepared: Memo[Spectrum] = Memo(self._prepared, _prepared_key, 16)
+        self.prepared: Memo[Spectrum] = Memo(self._prepared, self._prepared_key, 16)
         self.prepared_series: Memo[Series] = Memo(self._prepared_series, _prepared_series_key, 1)
         """The series through the range and steps, without the spectra that are left out."""
-        self.derivatives: Memo[Derivatives] = Memo(self._derivatives, _derivatives_key, 8)
+        self.derivatives: Memo[Derivatives] = Memo(self._derivatives, self._derivatives_key, 8)
         self.candidates: Memo[tuple[Peak, ...]] = Memo(
-            self._candidates, lambda s: (*_derivatives_key(s), s.fit.negative), 8
+            self._candidates, lambda s: (*self._derivatives_key(s), s.fit.negative), 8
         )
         self.deconvolved: Memo[Deconvolved] = Memo(
-            self._deconvolved, lambda s: (*_prepared_key(s), s.deconvolution), 4
+            self._deconvolved, lambda s: (*self._prepared_key(s), s.deconvolution), 4
         )
         self.separation: Memo[Separation] = Memo(
-            self._separation, lambda s: (*_prepared_key(s), *_fit_key(s)), 24
+            self._separation, lambda s: (*self._prepared_key(s), *_fit_key(s)), 24
         )
         self.correlation: Memo[Correlation] = Memo(
             self._correlation,
@@ -130,6 +130,14 @@ class Workspace:
             raise PeaksepError("all spectra are left out" if left_out else "no spectrum is open")
         values = series.values and tuple(series.values[i] for i in kept)
         return Series(tuple(series[i] for i in kept), values, series.value_name)
+
+    def _prepared_key(self, session: Session) -> Key:
+        """The spectrum itself, so that opening another file makes no result stale."""
+        spectrum = self.spectra(session)[session.current : session.current + 1]
+        return spectrum, session.range, session.steps, session.references
+
+    def _derivatives_key(self, session: Session) -> Key:
+        return session.derive, *self._prepared_key(session)
 
     def _prepared(self, session: Session, progress: Progress) -> Spectrum:
         source = session.sources[session.source_index(session.current)]
@@ -224,16 +232,8 @@ def _series_key(session: Session) -> Key:
     return sources[:end], session.values, session.value_name
 
 
-def _prepared_key(session: Session) -> Key:
-    return session.current, session.range, session.steps, session.sources, session.references
-
-
 def _prepared_series_key(session: Session) -> Key:
     return session.range, session.steps, session.left_out, session.references, *_series_key(session)
-
-
-def _derivatives_key(session: Session) -> Key:
-    return session.derive, *_prepared_key(session)
 
 
 def _fit_key(session: Session) -> Key:

@@ -51,6 +51,7 @@ def test_automatic_baselines_take_fluorescence_and_leave_the_bands(method, size)
     signal = bands(x) + noise(0.003, size)
     result = after("baseline", method, signal + 5 + np.sin(x / 500), x)
     assert np.abs(result.y - signal).max() < 0.03
+    assert "baseline's uncertainty" in result.warnings[0]
 
 
 def test_anchors_are_set_and_cleared_at_the_cursor():

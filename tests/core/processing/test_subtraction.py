@@ -91,6 +91,13 @@ def test_a_typed_factor_and_earlier_smoothing_act_on_both_spectra():
     assert result.unsmoothed == pytest.approx(amide(), abs=1e-12)
 
 
+def test_the_reference_follows_a_converted_axis():
+    reference = Spectrum(X, vapour(), "ref")
+    before = [parse_step("convert-x", "um")]
+    result = subtracted(amide() + vapour(), reference, ",1", before, (5.8, 6.2), x_unit="cm-1")
+    assert result.y == pytest.approx(np.interp(1e4 / result.x, X, amide()), abs=1e-9)
+
+
 def test_what_the_reference_does_not_cover_is_left_out():
     result = subtracted(amide(), Spectrum(X[100:], vapour()[100:], "ref"), ",1")
     assert len(result) == 300 and "100 points" in result.warnings[0]

@@ -39,6 +39,7 @@ def test_a_result_goes_stale_only_with_the_settings_it_depends_on():
     assert workspace.derivatives.peek(SESSION) is None
     result = workspace.derivatives(SESSION)
     assert workspace.derivatives.peek(replace(SESSION, notes="x", left_out=())) is result
+    assert workspace.derivatives.peek(SESSION.without_source(0)) is result
     wider = replace(SESSION, derive=DeriveSettings(width=20))
     assert workspace.derivatives.peek(wider) is None and workspace.prepared.peek(wider)
     assert workspace.prepared.peek(replace(SESSION, range=(10, 90))) is None

@@ -4,6 +4,7 @@ Each page runs from top to bottom in a folder with the examples. Synopses and ma
 belong in `text` blocks, which are not run.
 """
 
+import json
 import re
 import shlex
 import shutil
@@ -60,3 +61,12 @@ def test_the_command_line_s_page_names_every_flag_of_fit_derive_and_run():
     commands = [main.get_command(None, name) for name in ("fit", "derive", "run")]
     flags = {flag for command in commands for option in command.params for flag in option.opts}
     assert not [flag for flag in flags if flag[0] == "-" and not re.search(rf"{flag}\b", text)]
+
+
+def test_the_session_that_the_manual_shows_runs(tmp_path):
+    shutil.copytree(ROOT / "sessions", tmp_path / "sessions")
+    page = (ROOT / "docs" / "sessions.md").read_text(encoding="utf-8")
+    (tmp_path / "s.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    result = CliRunner().invoke(main, ["run", str(tmp_path / "s.toml"), "--json"])
+    centers = [peak["center"] for peak in json.loads(result.stdout)[0]["peaks"]]
+    assert centers == pytest.approx([1712, 1724, 1772], abs=1)

@@ -111,7 +111,7 @@ def test_a_failed_input_is_one_line_and_status_1(command, arguments, message):
         *("--peak 1 --bound fwhm=9:1", "--peak 1 --tie 1:fwhm=1", "--ratio 1 2", "--share area"),
         *("--range 1 1", "--range 1", "--smooth box", "--width -1", "--bootstrap 3", "--embed"),
         *("--save bb.csv --force", "--values 1,2", "--leave-out 9", "--bands none.toml"),
-        *("--json --plot", "--despike -3", "--exclude nan 1"),
+        *("--json --plot", "--despike -3", "--exclude nan 1", "s.toml"),
     ],
 )
 def test_a_wrong_call_is_status_2(flags):
@@ -194,6 +194,16 @@ def test_run_warns_of_a_changed_source():
     write("a.csv", [(-20, 2, 20), (30, 0.5, 20)])
     assert "a.csv has changed" in call("run s.toml").stderr
     assert any("a.csv has changed" in text for text in items("run s.toml")[0]["warnings"])
+
+
+def test_run_goes_through_every_analysis_of_a_session_even_if_one_fails():
+    call(f"fit a.csv bb.csv {GIVEN} --save s.toml")
+    with Path("s.toml").open("a") as file:
+        file.write("[correlation]\n[species]\nmonomer = 900\n")
+    result = call("run s.toml", 1)
+    assert "Trends" in result.stdout and "Power peaks" in result.stdout
+    assert "Error: species: " in result.stderr
+    assert len(items("run s.toml")) == 2 and "bands" in items("run s.toml --only correlate")
 
 
 def test_nothing_is_overwritten_without_force():

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import errno
+import gc
 import importlib
 import os
 import sys
@@ -38,7 +40,11 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        gc.disable()  # importing makes no garbage, but a tenth of its time goes on looking for it
+        try:
+            command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        finally:
+            gc.enable()
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -65,6 +71,12 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except PeaksepError as error:
             raise click.ClickException(str(error)) from error
+        except OSError as error:
+            if error.errno == errno.EPIPE:  # as in `| head`: click ends quietly
+                raise
+            streams.drop_pending_output()
+            subject = error.filename or "cannot write the output"
+            raise click.ClickException(f"{subject}: {error.strerror or error}") from error
         except MemoryError as error:
             raise click.ClickException("there is not enough memory: narrow the range") from error
 

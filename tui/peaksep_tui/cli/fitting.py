@@ -15,6 +15,7 @@ from peaksep.formats import expand
 from peaksep.peaks.assignments import Band, label_peaks
 from peaksep.peaks.results import FittedPeak, Separation
 from peaksep.peaks.settings import Peak
+from peaksep.series.settings import SeriesSettings
 from peaksep.session.document import Session
 from peaksep.session.sources import Source
 from peaksep_tui.cli import output
@@ -46,7 +47,7 @@ class Job:
 def fit_and_report(request: Request, job: Job) -> None:
     """Fit the request's files, or its session's own spectra, and report."""
     paths = _expanded(request.files)
-    if len(paths) > 1 and not (request.to.save or request.leave_out):
+    if len(paths) > 1 and not (request.to.save or request.leave_out or request.values):
         from peaksep_tui.cli.fitting_series import fit_files
 
         session = request.settings.applied_to(())
@@ -92,6 +93,8 @@ def _fit_one(request: Request, session: Session, job: Job) -> tuple[Session, Out
         output.print_error(error if spectrum.name in str(error) else f"{spectrum.name}: {error}")
         return session, Outcome(json=lambda: [item], failed=True)
     warnings = (*result.warnings, *_differences(session, result))
+    if request.files and session.series != SeriesSettings():
+        output.print_warnings(["Shared parameters and ratios need several spectra: none is used."])
     if job.bands:
         guesses = label_peaks(result.fit.guesses, job.bands)
         peaks = labelled(result.fit.peaks, job.bands)
@@ -104,7 +107,7 @@ def _fit_one(request: Request, session: Session, job: Job) -> tuple[Session, Out
         bundle=lambda: separation_bundle(result),
         plots=lambda: [_plot(result)],
         warnings=warnings,
-        text=[pair.sentence for pair in result.pairs if pair.verdict != "resolved"],
+        text=_sentences(result),
     )
 
 
@@ -123,10 +126,18 @@ def labelled(peaks: tuple[FittedPeak, ...], bands: tuple[Band, ...]) -> tuple[Fi
 
 def _tables(result: Separation) -> list[Table]:
     fit = result.fit
+    if not fit.peaks:
+        return []
     peaks, *others = separation_tables(result)
     count = f"{len(fit.peaks)} peak{'s' * (len(fit.peaks) != 1)}"
     state = "converged" if fit.converged else "NOT CONVERGED"
     return [replace(peaks, title=f"{fit.spectrum.name}: {count}, {fit.model}, {state}"), *others]
+
+
+def _sentences(result: Separation) -> list[str]:
+    if not result.fit.peaks:
+        return [f"{result.fit.spectrum.name}: no peaks."]
+    return [pair.sentence for pair in result.pairs if pair.verdict != "resolved"]
 
 
 def _plot(result: Separation) -> Figure:

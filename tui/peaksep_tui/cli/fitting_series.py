@@ -19,7 +19,7 @@ from peaksep.session.document import Session
 from peaksep.spectrum import Series
 from peaksep_tui.cli import output
 from peaksep_tui.cli.fitting import Job, failure_json, labelled
-from peaksep_tui.cli.options import Outcome, Request, wrong_call
+from peaksep_tui.cli.options import Outcome, Request
 
 if TYPE_CHECKING:
     from peaksep_tui.drawing.marks import Figure
@@ -33,9 +33,7 @@ Unread = list[tuple[float, dict[str, Any]]]
 def fit_files(request: Request, paths: Sequence[Path], job: Job) -> Outcome:
     """The workers read the files, so thousands are never in memory together."""
     result = _fit(request, request.settings, paths, job)
-    with wrong_call("--values"):
-        result = result.with_values(request.values, request.value_name)
-    return _outcome(request, result, [])
+    return _outcome(request, result.with_values(None, request.value_name), [])
 
 
 def fit_open_series(request: Request, session: Session, job: Job) -> Outcome:
@@ -83,15 +81,16 @@ def _outcome(request: Request, result: SeriesFit, unread: Unread) -> Outcome:
     folder = request.to.folder
     if result.resumed:
         output.tell(f"Resumed: {result.resumed} spectra were already fitted.")
+    warnings = series_warnings(result)
     if result.stopped and folder and not result.settings.shared:
-        output.tell(f"What is finished is in {folder}. The same command goes on from there.")
+        warnings += (f"What is finished is in {folder}. The same command goes on from there.",)
     whole = bool(result.fitted) and not result.stopped
     return Outcome(
         json=lambda: _json(result, unread),
         tables=lambda: series_tables(result),
         bundle=(lambda: series_bundle(result)) if whole else None,
         plots=lambda: _plots(result),
-        warnings=series_warnings(result),
+        warnings=warnings,
         failed=bool(result.failures) or result.stopped,
         exported=lambda folder: RunningTable(folder).discard(),
     )

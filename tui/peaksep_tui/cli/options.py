@@ -25,6 +25,7 @@ import click
 from peaksep.errors import PeaksepError
 from peaksep.processing.entry import number
 from peaksep.session.document import Session
+from peaksep.session.sources import is_session
 from peaksep_tui.cli.reading import read_options
 from peaksep_tui.cli.request import Destination, Outcome, Request
 from peaksep_tui.cli.step_flags import CommandWithSteps
@@ -115,6 +116,9 @@ def take_request(flags: dict[str, Any], settings: Session) -> Request:
         raise click.UsageError("--json and --plot both need standard output: choose one")
     if destination.embed and not destination.save:
         raise click.UsageError("--embed needs --save")
+    for path in flags["files"]:
+        if is_session(path):
+            raise click.UsageError(f"{path} is a session, not a spectrum: try 'peaksep run {path}'")
     destination.check()
     text = flags.pop("values", None)
     with wrong_call("--values"):

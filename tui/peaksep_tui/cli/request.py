@@ -14,7 +14,7 @@ from peaksep.errors import PeaksepError
 from peaksep.export.table import Table
 from peaksep.formats import ReadOptions
 from peaksep.session.document import Session
-from peaksep.session.sources import open_sources
+from peaksep.session.sources import is_session, open_sources
 from peaksep.session.workspace import Workspace
 from peaksep_tui.cli import output
 
@@ -52,7 +52,7 @@ class Destination:
     def check(self) -> None:
         """Refuse before the work what would be refused after it."""
         if self.save:
-            if self.save.suffix.lower() != ".toml":  # it must not be the first of `*.csv`
+            if not is_session(self.save):  # it must not be the first of `*.csv`
                 raise click.UsageError(f"--save: a session's name ends in .toml, not {self.save}")
             if os.path.lexists(self.save) and not self.force:
                 raise PeaksepError(f"{self.save}: it exists; overwrite it with --force")

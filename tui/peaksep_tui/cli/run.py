@@ -9,12 +9,20 @@ from typing import Any
 
 import click
 
+from peaksep.errors import PeaksepError
 from peaksep.formats import ReadOptions
 from peaksep.session.document import Session
-from peaksep.session.storage import load_session
+from peaksep.session.storage import is_session, load_session
 from peaksep_tui.cli import output
 from peaksep_tui.cli.fitting import Job, fit_and_report, fit_outcome, worker_options
-from peaksep_tui.cli.options import PATH, output_options, series_options, take_request
+from peaksep_tui.cli.options import (
+    PATH,
+    Outcome,
+    Request,
+    output_options,
+    series_options,
+    take_request,
+)
 from peaksep_tui.cli.reading import read_options
 
 ANALYSES = ("fit", "correlate", "species")
@@ -34,6 +42,8 @@ def command(path: Path, only: str | None, **flags: Any) -> None:
     The JSON is that of fit, correlate or species: of the first that the session holds.
     """
     files, read = flags["files"], flags["read"]
+    if not is_session(path):
+        raise click.UsageError(f"{path} is no session (.toml): for a spectrum, use 'peaksep fit'")
     if read != ReadOptions() and not files:
         raise click.UsageError("the reading flags are for FILES: a session has its own")
     with output.progress_line() as progress:
@@ -55,14 +65,25 @@ def command(path: Path, only: str | None, **flags: Any) -> None:
         names = names if request.to.folder or request.to.save else names[:1]
     if names == ["fit"]:
         fit_and_report(request, job)
-        return
+    else:
+        _run_all(request, names, job)
+
+
+def _run_all(request: Request, names: list[str], job: Job) -> None:
+    """One analysis that fails does not cost the others."""
     session = request.open(allow_none=names[0] == "fit")
     outcomes = []
     for name in names if session.count else names[:1]:
-        if name == "fit":
-            session, outcome = fit_outcome(request, session, job)
-        else:
-            outcome = importlib.import_module(f"{__package__}.{name}").outcome(request, session)
+        try:
+            if name == "fit":
+                session, outcome = fit_outcome(request, session, job)
+            else:
+                outcome = importlib.import_module(f"{__package__}.{name}").outcome(request, session)
+        except PeaksepError as error:
+            if len(names) == 1:
+                raise
+            output.print_error(f"{name}: {error}")
+            outcome = Outcome(json=lambda: None, failed=True)
         outcomes.append(outcome)
     request.report(session, *outcomes)
 
