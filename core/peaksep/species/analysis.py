@@ -18,7 +18,7 @@ from peaksep.species import checks
 from peaksep.species.areas import find_areas, trapezoid_widths
 from peaksep.species.derived import choose_dilute
 from peaksep.species.diagnosis import diagnose
-from peaksep.species.monomer import SATURATED, read_monomer, suggest
+from peaksep.species.monomer import SATURATED, gap_warnings, read_monomer, suggest
 from peaksep.species.polynomials import fit_polynomials
 from peaksep.species.results import Decomposition, Suggestion, Verdict
 from peaksep.species.scatter import blocks
@@ -46,6 +46,7 @@ def decompose(
     checks.require_spectra(len(series), settings.max_degree)
     x, data, notes = common_axis(series.spectra)
     index, m, points = read_monomer(x, data, settings.monomer, settings.window)
+    gap = gap_warnings(x, settings.monomer, index)
     for number in (settings.member, settings.dilute):
         if number is not None and number > len(m):
             raise PeaksepError(f"there is no spectrum {number}: the series has {len(m)}")
@@ -100,7 +101,7 @@ def decompose(
         verdict=Verdict(found.order, found.tested, areas.next_limit, found.reliable),
         strategies=compare(fits, widths, m[member], settings),
         suggestions=suggestions,
-        warnings=(*_inherited(series), *notes, *found.warnings),
+        warnings=(*gap, *found.warnings, *notes, *_inherited(series)),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peaksep.errors import PeaksepError
+from peaksep.processing.grids import spacing
 from peaksep.rounding import plain
 from peaksep.species.results import Suggestion
 from peaksep.species.scatter import blocks
@@ -31,6 +32,16 @@ def read_monomer(x: Array, data: Array, position: float, window: float) -> tuple
     inside = np.abs(x - position) <= window / 2 + slack * 1e-6
     inside[nearest] = True
     return nearest, data[:, inside].mean(axis=1), int(inside.sum())
+
+
+def gap_warnings(x: Array, position: float, nearest: int) -> list[str]:
+    """Clipped tops and missing values are left out of the axis, and the position may be there."""
+    if abs(x[nearest] - position) <= 1.5 * spacing(x) or len(x) < 2:
+        return []
+    return [
+        f"Some spectra are saturated or have no value at {position:g}: the monomer absorbance "
+        f"was read at {plain(x[nearest], 6)} instead."
+    ]
 
 
 def suggest(x: Array, data: Array, coarse: Array, ceiling: float) -> tuple[Suggestion, ...]:

@@ -214,6 +214,13 @@ def test_a_poor_position_or_series_is_warned_of(change, monomer, words):
     assert result.verdict.text.startswith("No firm verdict")
 
 
+def test_a_position_in_a_gap_is_not_moved_in_silence():
+    kept = abs(X - 2922) > 10
+    result = run(as_series(absorbances(EVEN, TRUTH)[:, kept], X[kept]))
+    assert result.monomer == 2910
+    assert warned(result, "read at 2910 instead")
+
+
 @pytest.mark.parametrize(
     ("amounts", "settings", "words"),
     [

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from peaksep.session.document import Session
+from peaksep.session.examples import example_path
 from peaksep.session.sources import embedded_source
 from peaksep.species.settings import SpeciesSettings
 from peaksep_tui.panes.species import REST_SECONDS
@@ -21,7 +22,9 @@ def cursor(user):
 
 
 def test_snapshot(snap_compare):
-    assert snap_compare(make_app(example="hcl"), terminal_size=(80, 24), run_before=keys("8"))
+    app = make_app(example=example_path("hcl"))
+    assert snap_compare(app, terminal_size=(80, 24), run_before=keys("8"))
+    assert not app.pane.empty
 
 
 async def test_choosing_the_monomer_position():

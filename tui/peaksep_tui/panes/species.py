@@ -152,8 +152,10 @@ class SpeciesPane(Pane):
         self._write(hint if fault else _START, warning=bool(fault))
 
     def _show_result(self, result: Decomposition) -> None:
-        if self._changed(result, self._selection):
-            self._plot.show(species_figure(result, self._selection))
+        if self._changed(result, self._selection, self._view):
+            figure = species_figure(result, self._selection)
+            alone = self._view == "strategies"  # the table takes the room of the two strips
+            self._plot.show(replace(figure, charts=figure.charts[:1]) if alone else figure)
         if self._tabled != (result, self._view, self.look):
             self._tabled = result, self._view, self.look
             self._shares.show(shares_figure(result) if self._view == "shares" else None)
