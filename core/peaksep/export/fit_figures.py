@@ -100,7 +100,8 @@ def _spots(curves: Curves, x: Array, base: Array, parts: Array) -> list[tuple[fl
 def _tops(curves: Curves) -> Array:
     near = np.linspace(-2, 2, 49)
     x = np.array([peak.center + near * peak.fwhm for peak in curves.peaks]).ravel()
-    return np.clip(x, curves.spectrum.x[0], curves.spectrum.x[-1])
+    inside: Array = np.clip(x, curves.spectrum.x[0], curves.spectrum.x[-1])
+    return inside
 
 
 def _broken(x: Array, y: Array) -> tuple[Array, Array]:

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from peaksep.export.table import with_unit
 from peaksep.peaks.settings import FitSettings, Model, Peak
 from peaksep.peaks.shapes import SHAPES
+from peaksep.spectrum import Spectrum
 from peaksep.version import __version__
 
+_FOUND = ("smoothing width", "factor of ", "divided by")
 _WORDS = {"center": "centre", "fwhm": "FWHM"}
 _SHAPES = {"product": "Gauss-Lorentz product", "product2": "two-width Gauss-Lorentz product"}
 
@@ -30,6 +32,17 @@ def counted(count: int, noun: str) -> str:
 
 def shape_name(model: Model) -> str:
     return _SHAPES.get(model) or SHAPES[model].title.partition(" (")[0]
+
+
+def found_settings(spectrum: Spectrum) -> Iterator[str]:
+    """What the processing steps chose for themselves."""
+    found = [
+        f"{key} {value:.4g}"
+        for key, value in spectrum.meta.items()
+        if key.startswith(_FOUND) and isinstance(value, float)
+    ]
+    if found:
+        yield f"The processing used these values: {'; '.join(found)}."
 
 
 def fitted_with(count: str, models: Iterable[Model], settings: FitSettings) -> str:
@@ -69,8 +82,8 @@ def _rules(peak: Peak) -> Iterator[str]:
         yield f"its {word(name)} bounded to [{low:g}, {high:g}]"
     for tie in peak.ties:
         relation = "spacing" if tie.parameter == "center" else "ratio"
-        value = "" if tie.value is None else f" ({relation} {tie.value:g})"
-        yield f"its {word(tie.parameter)} tied to peak {tie.to}{value}"
+        given = "" if tie.value is None else f" ({relation} {tie.value:g})"
+        yield f"its {word(tie.parameter)} tied to peak {tie.to}{given}"
 
 
 def errors(settings: FitSettings) -> Iterator[str]:

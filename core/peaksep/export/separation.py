@@ -217,6 +217,7 @@ def _methods(result: Separation) -> Iterator[str]:
     unit = axis_unit(spectrum.x_unit)
     span = f"{spectrum.x[0]:.6g} to {spectrum.x[-1]:.6g} {unit}".strip()
     how = methods.fitted_with(methods.counted(len(fit.peaks), "peak"), [fit.model], fit.settings)
+    yield from methods.found_settings(spectrum)
     yield f"The spectrum ({len(spectrum)} points, {span}) was {how}"
     if found := sum(peak.evidence != "user" for peak in fit.peaks):
         which = "The peaks" if found == len(fit.peaks) else f"{found} of the peaks"

@@ -106,7 +106,7 @@ def fits_table(result: SeriesFit) -> Table:
     searched = result.recipe.searches
     columns = _first_columns(result)
     for key in ("model", "n_peaks", "converged", *single.SCORES):
-        values = [fit and getattr(fit.chosen, key) for fit in fits]
+        values = [getattr(fit.chosen, key) if fit else None for fit in fits]
         columns.append(Column(key, values, detail=key not in ("model", "n_peaks", "dis")))
     notes = [" ".join(i.warnings) if isinstance(i, Summary) else i.error for i in result.results]
     columns += [

@@ -169,7 +169,7 @@ def stack(names: Sequence[str], tables: Sequence[Table]) -> Table:
         parts: list[Cells] = []
         for table, columns in zip(tables, found, strict=True):
             column = columns.get(header)
-            cells = column and (column.errors if errors else column.values)
+            cells = None if column is None else column.errors if errors else column.values
             parts.append([None] * len(table) if cells is None else cells)
         if all(isinstance(cells, np.ndarray) for cells in parts):
             return np.concatenate([np.asarray(cells) for cells in parts])

@@ -47,7 +47,9 @@ def fit_series(
     settings = settings or SeriesSettings()
     check_ties(recipe.peaks)
     if unknown := set(settings.area_ratio) - set(recipe.numbers):
-        raise PeaksepError(f"the ratio of areas needs peak {min(unknown)}, which was not given")
+        raise PeaksepError(
+            f"the ratio of areas needs peak {min(unknown)} to be given, with no search"
+        )
     run = _Run(recipe, arrived or (lambda result: None), progress)
     stopped = False
     try:

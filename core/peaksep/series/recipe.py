@@ -28,11 +28,12 @@ class Recipe:
     @property
     def numbers(self) -> tuple[int, ...]:
         """The numbers, from 1, of the peaks that can be followed through the series."""
-        return tuple(number for number, peak in enumerate(self.peaks, 1) if peak.enabled)
+        given = () if self.search else self.peaks  # a search numbers its peaks afresh
+        return tuple(number for number, peak in enumerate(given, 1) if peak.enabled)
 
     @property
     def searches(self) -> bool:
-        return bool(self.search) or not self.numbers
+        return not self.numbers
 
     @property
     def identity(self) -> str:

@@ -39,7 +39,7 @@ def trend_figure(result: SeriesFit, parameter: str, trends: dict[int, Trend]) ->
             continue
         marks.append(Line(x, y, label, ink))
         if len(trends) == 1:
-            marks += [Line(x, y + side * errors, "", "muted", "dotted", False) for side in (-1, 1)]
+            marks += [Line(x, y + side * errors, "", "muted", "dotted") for side in (-1, 1)]
         elif np.isfinite(y).any():
             last = np.flatnonzero(np.isfinite(y))[-1]
             marks.append(Label(float(x[last]), float(y[last]), str(number), ink))

@@ -37,7 +37,9 @@ _SHARING: tuple[Option[tuple[str, ...]], ...] = (
     Option(("center", "fwhm"), "center, fwhm"),
     Option(("center", "shape"), "center, shape", "bands broaden but stay in place"),
     Option(("fwhm", "shape"), "fwhm, shape", "bands shift but keep their form"),
-    *(Option((name,), name) for name in ("center", "fwhm", "shape")),
+    Option(("center",), "center"),
+    Option(("fwhm",), "fwhm"),
+    Option(("shape",), "shape"),
 )
 _START = (
     "Press f to fit the current peaks in every spectrum,\n"
@@ -90,7 +92,7 @@ class SeriesPane(Pane):
     def show(self) -> None:
         self._check()
         result = self.need(self.workspace.series_fit, "Fitting the series", missing=_START)
-        if not result.fitted:
+        if not (result.fitted and result.recipe.numbers):
             raise PeaksepError(result.failures[0].error if result.failures else _START)
         if result is not self._result:
             kept = np.setdiff1d(np.arange(self.session.count), self.session.left_out)
@@ -177,6 +179,8 @@ class SeriesPane(Pane):
 
     def action_fit(self) -> None:
         self._check()
+        if self.session.search:  # a search in each spectrum would leave no peak to follow
+            self.change(replace(self.session, search=False), "keeping to the given peaks")
         memo = self.workspace.series_fit
         if (earlier := memo.peek(self.session)) and earlier.stopped:
             memo.forget()
