@@ -31,12 +31,13 @@ class Signs:
         first = derive(spectrum, settings)
         self.smooth = first.smooth
         for derivatives in (first, *_at_other_widths(first)):
-            self._take(find_candidates(derivatives, negative, FAINT))
+            self._take(find_candidates(derivatives, negative, FAINT), derivatives.width)
 
-    def _take(self, candidates: Sequence[Peak]) -> None:
+    def _take(self, candidates: Sequence[Peak], width: float) -> None:
         known = len(self._signs)
         for new in candidates:
-            same = [at for at in range(known) if _same_band(new, self._signs[at])]
+            # A wide window blurs known bands into one, which is no new band.
+            same = [at for at in range(known) if _same_band(new, self._signs[at], width / 2)]
             if not same:
                 self._signs.append(new)
             for at in same:
@@ -59,11 +60,19 @@ class Signs:
             if fits.any():
                 at = int(np.argmin(np.where(fits, offset + 0.15 * unlike, np.inf)))
                 best[at] = min(best[at], sign.evidence, key=_STRONGEST_FIRST.index)
+        # Two peaks with one centre show as one: the sign is the narrower one's.
+        wider = table[:, 2:3] > table[:, 2]
+        for at in np.flatnonzero(
+            (wider & (np.abs(table[:, :1] - table[:, 0]) < 0.15 * table[:, 2])).any(axis=1)
+        ):
+            best[at] = "fit"
         return best
 
     def mark(self, peaks: Sequence[Peak]) -> tuple[Peak, ...]:
         """Fitted peaks with their evidence. The user's stay the user's."""
-        table = np.array([(peak.center, peak.height, peak.fwhm) for peak in peaks], dtype=float)
+        table = np.array(
+            [(peak.center, peak.height, peak.fwhm) for peak in peaks], dtype=float
+        ).reshape(-1, 3)
         return tuple(
             peak if peak.evidence == "user" else replace(peak, evidence=evidence)
             for peak, evidence in zip(peaks, self.of(table), strict=True)
@@ -79,5 +88,6 @@ def _at_other_widths(first: Derivatives) -> Iterator[Derivatives]:
             yield derive(first.spectrum, DeriveSettings(width=width))
 
 
-def _same_band(one: Peak, other: Peak) -> bool:
-    return abs(one.center - other.center) < max(0.5 * (one.fwhm or 0), 0.25 * (other.fwhm or 0))
+def _same_band(one: Peak, other: Peak, blur: float = 0.0) -> bool:
+    reach = max(0.5 * (one.fwhm or 0), 0.25 * (other.fwhm or 0), blur)
+    return abs(one.center - other.center) < reach

@@ -13,8 +13,8 @@ from peaksep.peaks.measures import background_parameters, measure
 from peaksep.peaks.optimum import Optimum, find_optimum
 from peaksep.peaks.problem import Problem, Solution, points_to_fit
 from peaksep.peaks.regions import divide
-from peaksep.peaks.results import Fit
-from peaksep.peaks.settings import FitSettings, Peak
+from peaksep.peaks.results import Fit, FittedPeak
+from peaksep.peaks.settings import FitSettings, Model, Peak
 from peaksep.peaks.shapes import SHAPES, peak_curves
 from peaksep.progress import Progress, silent
 from peaksep.spectrum import Array, Spectrum
@@ -87,13 +87,20 @@ def moved_guesses(
 
 def components(fit: Fit, x: Array | None = None) -> Array:
     """One curve for each of `fit.peaks`, without the background; zero outside its own region."""
-    x = fit.spectrum.x if x is None else x
-    shape = SHAPES[fit.model]
-    table = np.array([(p.center, p.height, p.fwhm, *p.shape.values()) for p in fit.peaks])
-    table = table.reshape(len(fit.peaks), 3 + len(shape.extras))
+    return fitted_curves(
+        fit.peaks, fit.model, fit.settings.breaks, fit.spectrum.x if x is None else x
+    )
+
+
+def fitted_curves(
+    peaks: Sequence[FittedPeak], model: Model, breaks: Sequence[float], x: Array
+) -> Array:
+    shape = SHAPES[model]
+    table = np.array([(p.center, p.height, p.fwhm, *p.shape.values()) for p in peaks])
+    table = table.reshape(len(peaks), 3 + len(shape.extras))
     curves = peak_curves(shape, table, x)
-    if fit.settings.breaks:
-        breaks = sorted(fit.settings.breaks)
+    if breaks:
+        breaks = sorted(breaks)
         homes = np.searchsorted(breaks, table[:, 0], "right")
         curves[homes[:, None] != np.searchsorted(breaks, x, "right")] = 0
     return curves

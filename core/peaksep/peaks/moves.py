@@ -9,23 +9,23 @@ from itertools import islice
 import numpy as np
 
 from peaksep.peaks.editing import merge_rows, pick, remove, split_row, unconstrained
-from peaksep.peaks.optimum import ROUGH, misfit_order, vagueness
+from peaksep.peaks.optimum import ROUGH, misfits, vagueness
 from peaksep.peaks.problem import Problem, Solution
 from peaksep.peaks.settings import FitSettings, Peak
 from peaksep.peaks.uncertainty import Uncertainty
 from peaksep.spectrum import Array
 
-_PROBE_CELLS = 128  # the residual is searched on about this many cells for each narrowest peak
-
 
 def refit(
-    old: Solution, peaks: Sequence[Peak], settings: FitSettings | None = None, steps: int = 40
+    old: Solution, peaks: Sequence[Peak], settings: FitSettings | None = None, steps: int = 25
 ) -> Solution:
     """A rough fit of other peaks, or under other settings, starting from `old`."""
     settings = settings or old.problem.settings
     same = settings.background == old.problem.settings.background
     problem = Problem(old.problem.points, peaks, settings, old.background if same else None)
-    return problem.solve(tolerance=ROUGH, max_steps=steps, damping=1e-3)
+    first = problem.solve(tolerance=3e-3, max_steps=steps, damping=1e-3)
+    # A fit that is far behind at this point will not catch up.
+    return first.polished(ROUGH, steps) if first.rss < 2 * old.rss else first
 
 
 def has_room(solution: Solution) -> bool:
@@ -33,32 +33,35 @@ def has_room(solution: Solution) -> bool:
     return len(solution.free) + len(solution.problem.names) < 0.7 * len(solution.problem.points)
 
 
-def with_one_more(fit: Uncertainty, tries: int = 3) -> Iterator[Solution]:
-    """Fits with a peak added where the residual wants one, or with a misfitting peak split."""
-    solution = fit.solution
-    peaks, table = solution.peaks, solution.table
+def with_one_more(fit: Uncertainty, least: float = 0.0) -> Iterator[Solution]:
+    """Fits with a peak added where the residual wants one, or with a misfitting peak split.
+
+    The most promising come first, down to a promised gain of `least` in χ².
+    """
+    solution, least = fit.solution, least * fit.level
+    peaks, table, misfit = solution.peaks, solution.table, misfits(fit)
     shape = dict(peaks[0].shape) if peaks else {}
-    additions = ((*peaks, Peak(*row, shape=shape, evidence="fit")) for row in _wanted_peaks(fit))
+    wanted = _wanted_peaks(fit, least)
+    additions = ((*peaks, Peak(*row, shape=shape, evidence="fit")) for row in wanted)
     splits = (
         (*peaks[:at], _moved(peaks[at], major), *peaks[at + 1 :], _new(minor, peaks[at]))
-        for at in misfit_order(fit)
-        if at in unconstrained(peaks)
+        for at in sorted(unconstrained(peaks), key=lambda at: -misfit[at])
+        if misfit[at] > 0.7 * least  # fewer places to try than for an added peak
         for minor, major in [_halves(fit, table[at])]
     )
-    for start in islice(_alternate(splits, additions), tries):
-        yield refit(solution, start, steps=25)
+    for start in _alternate(additions, splits):
+        yield refit(solution, start)
 
 
-def with_one_fewer(
-    fit: Uncertainty, removable: Sequence[int], tries: int = 2
-) -> Iterator[Solution]:
-    """Fits without one of the vaguest `removable` peaks, whose area goes to its neighbour."""
-    solution, vague = fit.solution, vagueness(fit)
-    for at in sorted(removable, key=lambda at: -vague[at])[:tries]:
-        yield without(solution, at)
+def with_one_fewer(fit: Uncertainty, removable: Sequence[int]) -> Iterator[Solution]:
+    """Fits without one of the `removable` peaks, the vaguest first."""
+    vague = vagueness(fit)
+    for at in sorted(removable, key=lambda at: -vague[at]):
+        yield without(fit.solution, at)
 
 
 def without(solution: Solution, at: int) -> Solution:
+    """A fit without one peak, whose area goes to a like neighbour."""
     peaks, table = list(solution.peaks), solution.table
     apart = np.abs(table[:, 0] - table[at, 0]) * (1 / table[:, 2] + 1 / table[at, 2])
     near = [
@@ -73,10 +76,6 @@ def without(solution: Solution, at: int) -> Solution:
         if 1 / 4 < table[heir, 2] / table[at, 2] < 4:
             peaks[heir] = _moved(peaks[heir], merge_rows(table[heir], table[at]))
     return refit(solution, remove(peaks, at))
-
-
-def keeping(solution: Solution, indices: Sequence[int]) -> Solution:
-    return refit(solution, pick(solution.peaks, indices))
 
 
 def _moved(peak: Peak, row: Array) -> Peak:
@@ -98,13 +97,13 @@ def _halves(fit: Uncertainty, row: Array) -> tuple[Array, Array]:
 def _alternate(
     first: Iterator[tuple[Peak, ...]], second: Iterator[tuple[Peak, ...]]
 ) -> Iterator[tuple[Peak, ...]]:
-    for item in second:
+    for item in first:
         yield item
-        yield from islice(first, 1)
-    yield from first
+        yield from islice(second, 1)
+    yield from second
 
 
-def _wanted_peaks(fit: Uncertainty) -> Iterator[tuple[float, float, float]]:
+def _wanted_peaks(fit: Uncertainty, least: float) -> Iterator[tuple[float, float, float]]:
     """Centre, height and FWHM of the Gaussians that would lower the RSS most, best first.
 
     This is the score test: each probe counts only with the part that the fit cannot mimic.
@@ -140,8 +139,8 @@ def _wanted_peaks(fit: Uncertainty) -> Iterator[tuple[float, float, float]]:
     pull = probes @ residual
     if not solution.problem.settings.negative:
         pull = np.maximum(pull, 0)
-    score = pull**2 / unexplained
-    while len(score) and score.max() > 0:
+    score = cell * pull**2 / unexplained
+    while len(score) and score.max() > least:
         best = int(np.argmax(score))
         center, width = grid[best].tolist()
         # Its full height is only right once the neighbours have given way.

@@ -18,7 +18,7 @@ from peaksep.peaks.problem import Problem, Solution
 from peaksep.peaks.uncertainty import Uncertainty, assess
 from peaksep.spectrum import Array
 
-ROUGH = 1e-5
+ROUGH = 5e-5
 """A tolerance that is enough to rank solutions."""
 _AS_GOOD = 4.0  # a difference in χ² that the data cannot decide
 _ROUNDS = 3
@@ -58,7 +58,7 @@ def _is_doubtful(fit: Uncertainty) -> bool:
     return bool(
         not solution.converged
         or fit.structured
-        or fit.noise.excess > 2.5
+        or fit.noise.excess > 3.5
         or _stuck(solution)
         or vagueness(fit).max() > 0.1
     )
@@ -101,7 +101,7 @@ def _rearranged(fit: Uncertainty) -> Iterator[Solution]:
             starts.append(rows)
     # Or the vaguest gives up its place, to split a peak under which the misfit is largest.
     weakest = int(np.argmax(vague))
-    for host in [at for at in misfit_order(fit) if at != weakest][:2]:
+    for host in [at for at in np.argsort(-misfits(fit)) if at != weakest][:2]:
         rows = table.copy()
         rows[[weakest, host]] = split_row(table[host])
         ranks = np.argsort(np.argsort(table[:, 0]))
@@ -112,8 +112,8 @@ def _rearranged(fit: Uncertainty) -> Iterator[Solution]:
         )
 
 
-def misfit_order(fit: Uncertainty) -> list[int]:
-    """The peaks, first those that a fit could most improve by changing their skew and flatness."""
+def misfits(fit: Uncertainty) -> Array:
+    """For each peak, the RSS that a fit could save by changing its skew and its flatness."""
     table, x = fit.solution.table, fit.solution.problem.points.x
     t = np.clip((x - table[:, :1]) * (2 / table[:, 2:3]), -12, 12)
     square = t * t
@@ -123,8 +123,7 @@ def misfit_order(fit: Uncertainty) -> list[int]:
         size = (probes * probes).sum(axis=1)
         unexplained = size - ((probes @ fit.directions.T) ** 2).sum(axis=1)
         scores += (probes @ fit.residual) ** 2 / np.maximum(unexplained, 1e-6 * size + 1e-300)
-    order: list[int] = np.argsort(-scores).tolist()
-    return order
+    return scores
 
 
 def _guess_table(problem: Problem) -> Array:

@@ -63,13 +63,15 @@ def find_peaks(
     for done, region in enumerate(regions):
         task = f"searching region {done + 1} of {len(regions)}" if working.breaks else "searching"
         stage.begin(0.05 + 0.8 * done / len(regions), task)
-        fits.append(Selection(signs).run(_first_fit(region, working)))
+        selection = Selection(signs)
+        fits.append(selection.run(_first_fit(region, working)))
     stage.begin(0.85, "choosing the shape")
     if len(fits) > 1 and working.breaks != settings.breaks:
-        fits = _joined(Points(thinned, stage.tick), fits, signs)
+        selection = Selection(signs)
+        fits = _joined(Points(thinned, stage.tick), fits, selection)
     notes: list[str] = []
     if len(fits) == 1:
-        fits = [_try_other_shapes(fits[0], signs, is_open, notes)]
+        fits = [_try_other_shapes(fits[0], selection, is_open, notes)]
     used = fits[0].solution.problem.settings
     chosen = (
         replace(used, found=used.models[0]) if is_open else replace(settings, breaks=used.breaks)
@@ -81,7 +83,7 @@ def find_peaks(
     return Found(sort((*found, *disabled)), chosen, tuple(notes))
 
 
-def _joined(points: Points, fits: list[Uncertainty], signs: Signs) -> list[Uncertainty]:
+def _joined(points: Points, fits: list[Uncertainty], selection: Selection) -> list[Uncertainty]:
     """One fit in place of the regions', if one background serves: it knows the peaks' far wings."""
     peaks = _in_one_list([fit.solution.peaks for fit in fits])
     if len(peaks) > _MOST_JOINED or 5 * len(peaks) > len(points):
@@ -91,7 +93,7 @@ def _joined(points: Points, fits: list[Uncertainty], signs: Signs) -> list[Uncer
     whole = Problem(points, peaks, settings).solve(tolerance=1e-3, max_steps=15)
     if whole.rss > 1.5 * apart:
         return fits
-    return [Selection(signs).run(whole.polished(ROUGH, 30))]
+    return [selection.run(whole.polished(ROUGH, 30))]
 
 
 def _users_own(peaks: Sequence[Peak]) -> tuple[Peak, ...]:
@@ -158,23 +160,25 @@ def _other_settings(solution: Solution, is_open: bool) -> Iterator[FitSettings]:
 
 
 def _try_other_shapes(
-    fit: Uncertainty, signs: Signs, is_open: bool, notes: list[str]
+    fit: Uncertainty, selection: Selection, is_open: bool, notes: list[str]
 ) -> Uncertainty:
-    """Another shape or background, if it leaves only noise where this needs unseen peaks or fails."""
-    solution, selection = fit.solution, Selection(signs)
-    start, unseen = solution, selection.unseen(solution)
-    if not fit.structured:
-        if not unseen:
-            return fit
-        start = min(moves.with_one_fewer(fit, unseen, 1), key=lambda each: each.rss)
+    """Another shape or background, if it leaves only noise where this one needs help or fails."""
+    solution, signs = fit.solution, selection.signs
 
     def bic(each: Solution, noise: Uncertainty = fit) -> float:
         return Entry("", (), (), (each,)).criteria(noise.n_effective)[1]
 
-    others = [moves.refit(start, start.peaks, each, 12) for each in _other_settings(start, is_open)]
+    others = [
+        moves.refit(start, start.peaks, settings, 6)
+        for start in selection.others_tried(fit)
+        for settings in _other_settings(start, is_open)
+    ]
     best = min(others, key=bic, default=solution)
     if bic(best) >= bic(solution):
         return fit
+    if (trial := assess(best)).structured and trial.level > fit.level / 3:
+        return fit
+    selection = Selection(signs)
     other = selection.run(best.polished(ROUGH))
     dbg(
         f"other {bic(other.solution, other) - bic(solution, other):.0f} {other.solution.problem.settings.models} {other.solution.problem.settings.background} {other.solution.problem.settings.same_shape}",

@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from peaksep.peaks.uncertainty import Uncertainty, assess
 _LEAST_GAIN = 18.0  # a χ² that noise reaches in about one search in a hundred
 _MOST_ADDED = 5
 _SLOW = 0.7  # a peak that leaves more than this of a misfit's RSS has hardly mended it
-_VAGUE, _CERTAIN = 0.5, 0.02
+_VAGUE, _CERTAIN = 0.5, 0.04
 _UNSEEN_COST = 3.0  # in χ²
 _SETTLED = 1e-7
 
@@ -77,6 +78,17 @@ class Selection:
         """The search's own peaks of which the derivatives show nothing."""
         evidence = self.signs.of(solution.table)
         return [at for at in _removable(solution) if evidence[at] == "fit"]
+
+    def others_tried(self, fit: Uncertainty) -> list[Solution]:
+        """The best fits of the sizes around this one, from which another model might start."""
+        count = len(fit.solution.table)
+        sizes = range(count - len(self.unseen(fit.solution)), count + 2 * fit.structured)
+        if fit.structured:
+            self._remember(fit.solution)
+        elif sizes and count - 1 not in self._best:
+            self._without(fit, self.unseen(fit.solution)[:1], math.inf)
+        known = [self._best[size] for size in sizes if size in self._best]
+        return known if len(known) <= 3 else [known[0], *known[-2:]]
 
     def _grow(self, fit: Uncertainty) -> Uncertainty:
         slow = 0
@@ -186,7 +198,7 @@ def _removable(solution: Solution) -> list[int]:
 
 def _best_addition(fit: Uncertainty) -> Uncertainty | None:
     best = None
-    for solution in moves.with_one_more(fit, 4 if fit.structured else 2):
+    for solution in islice(moves.with_one_more(fit, 0 if fit.structured else _LEAST_GAIN / 2), 4):
         if best is None or solution.rss < best.rss:
             best = solution
         if best.rss < 0.2 * fit.solution.rss:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Literal
 
 from peaksep.errors import PeaksepError
@@ -15,7 +15,7 @@ from peaksep.peaks.editing import pick, sort, unconstrained
 from peaksep.peaks.fitting import describe
 from peaksep.peaks.limits import judge_pair
 from peaksep.peaks.models import fit_models
-from peaksep.peaks.optimum import MANY_PEAKS
+from peaksep.peaks.optimum import MANY_PEAKS, ROUGH
 from peaksep.peaks.problem import points_to_fit
 from peaksep.peaks.regions import divide
 from peaksep.peaks.results import ComparisonRow, Fit, Pair, Separation
@@ -88,12 +88,13 @@ def _runners_up(chosen: Entry) -> Iterator[Entry]:
     disabled = pick(chosen.guesses, (at for at, p in enumerate(chosen.guesses) if not p.enabled))
     removable = unconstrained(fit.solution.peaks) if len(chosen.indices) > 1 else []
     for name, solutions in (
-        ("one fewer", moves.with_one_fewer(fit, removable)),
-        ("one more", moves.with_one_more(fit, 2 * moves.has_room(fit.solution))),
+        ("one fewer", islice(moves.with_one_fewer(fit, removable), 2)),
+        ("one more", islice(moves.with_one_more(fit), 2 * moves.has_room(fit.solution))),
     ):
         with contextlib.suppress(ValueError):  # there is no such fit
             nearest = min(solutions, key=lambda solution: solution.rss)
-            best = moves.refit(nearest, sort(nearest.peaks), steps=200)
+            best = moves.refit(nearest, sort(nearest.peaks))
+            best = best if best.converged else best.polished(ROUGH, 100)
             untied = (replace(peak, ties=()) for peak in disabled)
             yield Entry(name, (*best.peaks, *untied), tuple(range(len(best.peaks))), (best,))
 

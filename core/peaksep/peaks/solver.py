@@ -106,8 +106,11 @@ def minimize(
         expected = float(step @ (2 * here.gradient - here.times(step)))
         if here.rss <= floor or damping > 1e12:  # only rounding is left
             return Minimum(values, here.rss, True, steps)
-        if 0 <= expected <= tolerance * here.rss and (damping < 1e-7 or growth > 2):
-            return Minimum(values, here.rss, True, steps)
+        if 0 <= expected <= tolerance * here.rss:
+            if damping < 1e-8 or growth > 2:
+                return Minimum(values, here.rss, True, steps)
+            damping /= 100  # the step may be short only because it is damped
+            continue
         there = linearize(trial)
         # Overlapped peaks make long curved valleys. A straight step climbs the wall; a stiffer
         # one from there falls back to the floor, which saves two thirds of the evaluations.
@@ -144,12 +147,12 @@ def _stalled(history: list[float], tolerance: float) -> bool:
 def _bounded_step(
     here: Linearization, damping: Array, values: Array, lower: Array, upper: Array
 ) -> Array:
-    held = np.where(here.gradient < 0, values <= lower, values >= upper)
-    trial = values + here.solve(damping, here.gradient, ~held if held.any() else None)
+    held = np.where(here.gradient < 0, lower, upper) == values
+    trial = values + here.solve(damping, here.gradient, ~held if np.count_nonzero(held) else None)
     for _ in range(3):
         inside = np.minimum(np.maximum(trial, lower), upper)
         crossed = inside != trial
-        if not crossed.any():
+        if not np.count_nonzero(crossed):
             return inside
         held |= crossed
         trial = np.where(held, inside, values)

@@ -59,7 +59,7 @@ def assess(solution: Solution) -> Uncertainty:
     problem, points = solution.problem, solution.problem.points
     rows = problem.rows(solution.whole)
     moving = problem.constraints.matrix[:, ~solution.at_bound]
-    response, blind = _response(moving.T @ (rows[:-1] @ rows[:-1].T) @ moving)
+    response, blind = inverse_root(moving.T @ (rows[:-1] @ rows[:-1].T) @ moving)
     response, blind = moving @ response, moving @ blind
     directions = response.T @ rows[:-1]
     residual = rows[-1].copy()
@@ -100,7 +100,7 @@ def assess(solution: Solution) -> Uncertainty:
     )
 
 
-def _response(normal: Array) -> tuple[Array, Array]:
+def inverse_root(normal: Array) -> tuple[Array, Array]:
     """`R` with `R Rᵀ` the pseudo-inverse of `normal`, and the directions that it cannot see."""
     size = np.sqrt(normal.diagonal())
     size = np.where(size > 0, size, 1.0)

@@ -8,13 +8,14 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.processing.noise import noise_level, noise_profile
-from peaksep.processing.savitzky_golay import is_even, savitzky_golay
+from peaksep.processing.savitzky_golay import filtered_sizes, is_even, savitzky_golay
 from peaksep.spectrum import Array, Spectrum
 
 Method = Literal["savgol", "central"]
 
 FEWEST_POINTS = 7
 _WIDTH_STEP = 1.3
+_FLATTENED = 0.9  # what is left of the second derivative after one such step
 _CLEAR = 8.0  # root mean square of the fourth derivative over that of its noise
 
 
@@ -110,27 +111,18 @@ def choose_width(x: Array, y: Array, noise: Array) -> float:
     On noisy data that window would blur the bands, so the search also ends where a wider one
     begins to flatten the second derivative.
     """
-    if not is_even(x):  # only the scale matters here, and the even filter is much faster
-        x = np.linspace(x[0], x[-1], len(x))
-    step = float(x[1] - x[0])
-    points, previous = 6.0, 0.0
-    while points * _WIDTH_STEP < len(x) / 4:
-        width = 2 * round(points / 2) * step
-        if _signal(x, y, noise, 4, width)[1] > _CLEAR:
+    scatter, y = math.sqrt(np.mean(noise**2)), y - y.mean()
+    half, chosen, previous = 3.0, 3, 0.0
+    while half < len(x) / 8 or chosen == half:
+        (size, gain2), (size4, gain4) = filtered_sizes(y, 2 * round(half) + 1)
+        clear = size > _CLEAR * scatter * gain2
+        if clear and size < _FLATTENED * previous:
             break
-        size, ratio = _signal(x, y, noise, 2, width)
-        if ratio > _CLEAR and size < 0.87 * previous:
+        chosen = round(half)
+        if size4 > _CLEAR * scatter * gain4:
             break
-        points, previous = points * _WIDTH_STEP, size if ratio > _CLEAR / 2 else 0.0
-    return 2 * round(points / 2) * step
-
-
-def _signal(x: Array, y: Array, noise: Array, order: int, width: float) -> tuple[float, float]:
-    """The root mean square of a derivative away from the ends, and its ratio to the noise."""
-    values, gain = savitzky_golay(x, y, order, width)
-    inner = _inner(gain)
-    size, scatter = (math.sqrt(np.mean(each[inner] ** 2)) for each in (values, gain * noise))
-    return size, size / scatter if scatter else math.inf
+        half, previous = half * _WIDTH_STEP, size if size > 3 * scatter * gain2 else 0.0
+    return 2 * chosen * float(x[-1] - x[0]) / (len(x) - 1)
 
 
 def _filter(x: Array, y: Array, order: int, width: float, method: Method) -> tuple[Array, Array]:

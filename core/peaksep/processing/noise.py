@@ -6,6 +6,7 @@ until their size stops growing or they stop looking like noise.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _GAIN = math.sqrt(math.comb(2 * _ORDER, _ORDER))
 _BLOCKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 _FEWEST_BLOCKS = 14
 # How much the level grows when the block doubles. For a smooth band it is 90.
-_FLAT, _DRIFTING, _SLOWING = 1.2, 1.9, 4.0
+_FLAT, _DRIFTING, _SLOWING = 1.2, 2.4, 10.0
 _QUANTILES, _NORMAL = (0.2, 0.4, 0.8), (0.2533, 0.5244, 1.2816)  # of |z|
 _STRONG = 1e-3  # of the span of y
 _ROUNDING = 1e-9  # of the span of y: the least noise believed of computed data
@@ -24,33 +25,39 @@ _ROUNDING = 1e-9  # of the span of y: the least noise believed of computed data
 
 def noise_level(y: Array) -> float:
     """The standard deviation of the white noise that would disturb broad features as much."""
-    span = float(np.ptp(y))
-    floor = _ROUNDING * span
+    floor = _ROUNDING * float(np.ptp(y))
     if len(y) <= _ORDER + 3:
         return floor
-    sums = np.concatenate([[0.0], np.cumsum(y - y.mean())])
-    levels: dict[int, float] = {}
-    best, least_growth = 1, _SLOWING
-    for block in _BLOCKS:
-        if block > 1 and len(y) < _FEWEST_BLOCKS * block:
-            break
-        low, middle, high = _spread(sums, block)
-        # Bands that leak into the differences are strong and, unlike noise, patchy.
-        patchy = high > (1.6 + 6 * math.sqrt(block / len(y))) * low
-        if block > 1 and patchy and middle > _STRONG * span * math.sqrt(block):
-            break
-        levels[block] = middle or high  # counts can repeat exactly for long stretches
-        half = 0.0 if block % 2 else levels[block // 2]
-        if half <= floor:
-            continue
-        growth = levels[block] / half
-        if growth < _FLAT and least_growth < _FLAT:
-            return max(levels[block], levels[best])
-        if growth < max(least_growth, _DRIFTING):
-            best, least_growth = block, growth
+    best, least_growth, first_growth = 0.0, _SLOWING, math.inf
+    for block, level, growth in _scales(y, floor):
+        if block == 1:
+            best = level
+        elif least_growth < _FLAT:  # on the plateau: go on only while it lasts
+            return max(best, level) if growth < 1.5 else best
+        elif growth < _DRIFTING or (block > 2 and growth < min(least_growth, 0.7 * first_growth)):
+            best, least_growth = level, growth
         elif least_growth < _DRIFTING:
             break
-    return max(levels[best] or float(np.diff(y, _ORDER).std()) / _GAIN / 10, floor)
+        first_growth = growth if block == 2 else first_growth
+    return max(best or float(np.diff(y, _ORDER).std()) / _GAIN / 10, floor)
+
+
+def _scales(y: Array, floor: float) -> Iterator[tuple[int, float, float]]:
+    """Each block length, the level there, and its growth from blocks half as long."""
+    sums, span = np.concatenate([[0.0], np.cumsum(y - y.mean())]), float(np.ptp(y))
+    levels: dict[int, float] = {}
+    for block in _BLOCKS:
+        low, middle, high = _spread(sums, block)
+        # Bands that leak into the differences are strong and, unlike noise, patchy.
+        patchy = high > (1.7 + 8 * math.sqrt(block / len(y))) * low
+        if block > 1 and patchy and middle > _STRONG * span * math.sqrt(block):
+            return
+        levels[block] = middle or high  # counts can repeat exactly for long stretches
+        half = 0.0 if block % 2 else levels[block // 2]
+        if block == 1 or half > floor:
+            yield block, levels[block], levels[block] / half if half else math.inf
+        if len(y) < _FEWEST_BLOCKS * (block + max(block // 2, 1)):
+            return
 
 
 def noise_profile(y: Array) -> Array:

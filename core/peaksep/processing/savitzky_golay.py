@@ -16,8 +16,8 @@ _CELLS_AT_ONCE = 200_000
 
 def is_even(x: Array) -> bool:
     """Whether x is evenly spaced, apart from the rounding of a text file."""
-    grid, step = np.linspace(x[0], x[-1], len(x), retstep=True)
-    return bool(np.abs(x - grid).max() <= 0.01 * step)
+    step = (x[-1] - x[0]) / (len(x) - 1)
+    return bool(np.abs(x - (x[0] + step * np.arange(len(x)))).max() <= 0.01 * step)
 
 
 def savitzky_golay(x: Array, y: Array, order: int, width: float) -> tuple[Array, Array]:
@@ -34,8 +34,30 @@ def savitzky_golay(x: Array, y: Array, order: int, width: float) -> tuple[Array,
         return _uneven(x, y, order, degree, width, fewest)
     step = (x[-1] - x[0]) / (len(x) - 1)
     window = min(max(2 * round(width / step / 2) + 1, fewest), len(x))
-    values, gain = _even(y - y.mean(), order, degree, window)
-    return values / step**order + (y.mean() if order == 0 else 0), gain / step**order
+    level = y[0]  # taken out so that a large offset costs no digits
+    values, gain = _even(y - level, order, degree, window)
+    return values / step**order + level * (order == 0), gain / step**order
+
+
+def filtered_sizes(y: Array, window: int) -> list[tuple[float, float]]:
+    """The root mean square of the second and the fourth derivative, each with its noise gain.
+
+    It samples the windows and takes the steps as even, which is enough for choosing a width.
+    """
+    kernels, gains = _even_kernels(window)
+    stride = max(window // 6, 1)
+    y = np.ascontiguousarray(y)
+    shape, strides = ((len(y) - window) // stride + 1, window), (stride * y.itemsize, y.itemsize)
+    values = np.ndarray(shape, y.dtype, y, 0, strides) @ kernels
+    sizes = np.sqrt((values * values).sum(axis=0) / len(values))
+    return list(zip(sizes.tolist(), gains, strict=True))
+
+
+@lru_cache(maxsize=128)
+def _even_kernels(window: int) -> tuple[Array, list[float]]:
+    operators = _operators(2, 3, window), _operators(4, 5, window)
+    kernels = np.array([evaluate[window // 2] @ fit for fit, evaluate, _ in operators])
+    return kernels.T, np.linalg.norm(kernels, axis=1).tolist()
 
 
 @lru_cache(maxsize=128)
