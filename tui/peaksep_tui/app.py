@@ -24,7 +24,7 @@ from peaksep_tui.dialogs.base import Dialog, DialogView
 from peaksep_tui.filters import FitToTerminal
 from peaksep_tui.frame import Footer, MainScreen, SizeNotice, StatusLine, TabBar
 from peaksep_tui.jobs import Jobs
-from peaksep_tui.keyboard import Keyboard, key_name
+from peaksep_tui.keyboard import Keyboard
 from peaksep_tui.panes import PANES
 from peaksep_tui.panes.base import NO_DATA, BrokenPane, Pane
 from peaksep_tui.results import Results
@@ -53,6 +53,7 @@ class PeaksepApp(App[None]):
         self._ticker: Timer | None = None
         self.current = 1
         """The number of the pane in view."""
+        self.opening = False
         self.crashes: list[Exception] = []
         self.workspace = Workspace()
         self.jobs = Jobs(self.request_frame, self.report)
@@ -82,7 +83,7 @@ class PeaksepApp(App[None]):
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key):
             self._failures = 0
-            await self.keyboard.press(key_name(event))
+            await self.keyboard.press(event)
         elif isinstance(event, events.Paste):
             with self.guarded():
                 if self.dialogs.top is None:  # a file dragged into the terminal
@@ -160,6 +161,8 @@ class PeaksepApp(App[None]):
             await mounting
         if not self.dialogs.top:
             self.document.try_out(None)
+        if self.opening != ("Opening" in self.jobs.titles):
+            self.opening, self._dirty = not self.opening, True
         if self._dirty:
             self._dirty = False
             self.pane.update_view()

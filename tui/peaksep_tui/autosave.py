@@ -13,7 +13,7 @@ import secrets
 import sys
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -25,6 +25,14 @@ from peaksep_tui.state import Document
 
 DELAY = 0.3
 """Seconds from a change to its autosave. Changes in between are saved with it."""
+_State = tuple[Session, dict[str, object]] | None
+
+
+def _same(one: _State, other: _State) -> bool:
+    """Paging through 10,000 spectra is no reason to write them all again."""
+    if one is None or other is None:
+        return one is other
+    return (replace(one[0], current=other[0].current), one[1]) == other
 
 
 def _lock(path: Path) -> BinaryIO | None:
@@ -78,8 +86,8 @@ class Autosave:
         self._file = state_folder() / "autosave" / f"{secrets.token_hex(8)}.toml"
         self._lock_file: BinaryIO | None = None
         self._writing = threading.RLock()  # a signal can come during a write
-        self._wanted: tuple[Session, dict[str, object]] | None = None
-        self._written: tuple[Session, dict[str, object]] | None = None
+        self._wanted: _State = None
+        self._written: _State = None
         self._timer: asyncio.TimerHandle | None = None
         self._warned = self.given_up = False
 
@@ -101,8 +109,12 @@ class Autosave:
         self._note()
         with contextlib.suppress(PeaksepError):
             self._write()
+        self._unlock()
+
+    def _unlock(self) -> None:
         if self._lock_file:
             self._lock_file.close()
+            self._lock_file = None
             _remove(self._file, ".lock")
 
     def others(self) -> list[Recovery]:
@@ -126,7 +138,7 @@ class Autosave:
         self._wanted = (
             (document.committed, about) if document.unsaved and not self.given_up else None
         )
-        return self._wanted != self._written
+        return not _same(self._wanted, self._written)
 
     def _start(self, loop: asyncio.AbstractEventLoop) -> None:
         def work() -> None:
@@ -151,10 +163,11 @@ class Autosave:
     def _write(self) -> None:
         with self._writing:
             wanted = self._wanted
-            if wanted == self._written:
+            if _same(wanted, self._written):
                 return
             if wanted is None:
                 _remove(self._file, ".toml", ".json")
+                self._unlock()
             else:
                 self._store(*wanted)
             self._written = wanted

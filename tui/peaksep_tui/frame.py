@@ -100,20 +100,18 @@ class StatusLine(Lines):
         if self.unchanged(name, facts, flags, job, self.message, look) and not job:
             return
         width = self.app.size.width - 2
+        text = f"! {self.message}" if self.warning else self.message
+        lines = wrapped(text, width, look, look.warning if self.warning else look.good)
         if job:
-            lines = [_spread(_progress(job, look), key_hints([("Esc", "stop")], look), width)]
-        elif self.message:
-            text, style = (
-                (f"! {self.message}", look.warning) if self.warning else (self.message, "")
-            )
-            lines = wrapped(text, width, look, style or look.good)[:MESSAGE_LINES]
-        else:
+            progress = _spread(_progress(job, look), key_hints([("Esc", "stop")], look), width)
+            lines = [progress, *(lines if self.warning else ())]
+        elif not lines:
             rest = look.spell("".join(f" · {fact}" for fact in facts if fact))
             title = Text(printable(name))
             title.truncate(max(width - len(flags) - cell_len(rest) - 2, 16), overflow="ellipsis")
             lines = [_spread(title.append(printable(rest), look.muted), flags, width)]
-        self.styles.height = max(len(lines), 1)
-        self.put(*lines)
+        self.styles.height = min(len(lines), MESSAGE_LINES)
+        self.put(*lines[:MESSAGE_LINES])
 
 
 def _spread(left: Text, right: Text, width: int) -> Text:

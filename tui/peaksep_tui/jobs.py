@@ -53,7 +53,8 @@ class Job:
         """None until there is enough to go by."""
         if self.age < 2 or not 0.02 <= self.share < 1:
             return None
-        return self.age * (1 - self.share) / self.share
+        left = self.age * (1 - self.share) / self.share
+        return left if left >= 1 else None
 
 
 class Jobs:
@@ -63,12 +64,17 @@ class Jobs:
         self._changed, self._crashed = changed, crashed
         self._running: dict[Hashable, Job] = {}
         self._waiting: dict[Hashable, Job] = {}
-        self._afterwards: list[Callable[[], None]] = []
+        self._afterwards: list[tuple[str, Callable[[], None]]] = []
 
     @property
     def active(self) -> list[Job]:
         """Oldest first."""
         return list({**self._running, **self._waiting}.values())
+
+    @property
+    def titles(self) -> set[str]:
+        """Of the work that is running or is to follow it."""
+        return {job.title for job in self.active} | {title for title, _ in self._afterwards}
 
     def start(self, job: Job) -> None:
         if job.name in self._running:
@@ -78,10 +84,10 @@ class Jobs:
             self._launch(job)
         self._changed()
 
-    def when_idle(self, callback: Callable[[], None]) -> None:
+    def when_idle(self, title: str, callback: Callable[[], None]) -> None:
         """Call `callback` once all work has ended, unless the user stops it."""
         if self.active:
-            self._afterwards.append(callback)
+            self._afterwards.append((title, callback))
         else:
             callback()
 
@@ -128,7 +134,7 @@ class Jobs:
             try:
                 callback(value)
                 while self._afterwards and not self.active:
-                    self._afterwards.pop(0)()
+                    self._afterwards.pop(0)[1]()
             except Exception as error:
                 self._afterwards.clear()
                 self._crashed(error)

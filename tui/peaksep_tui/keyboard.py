@@ -22,14 +22,15 @@ if TYPE_CHECKING:
 
 PATIENCE = 0.7
 """Seconds for which work counts as about to finish, so that keys keep their place behind it."""
+_ALIASES = {"ctrl+j": "enter", "ctrl+q": "ctrl+c"}
 _GLOBAL_KEYS = {key for action in (*GLOBAL_ACTIONS, *PANE_ACTIONS) for key in action.keys.split()}
 
 
-def key_name(event: events.Key) -> str:
-    """The key as `Action.keys` writes it."""
+def key_names(event: events.Key) -> list[str]:
+    """As `Action.keys` writes them. Esc and a letter that arrive together look like Alt."""
     if event.character and event.is_printable and event.character != " ":
-        return event.character
-    return event.key
+        return ["escape"] * event.key.startswith("alt+") + [event.character]
+    return [_ALIASES.get(event.key, event.key)]
 
 
 class Keyboard:
@@ -39,8 +40,8 @@ class Keyboard:
         """Keys that wait for what they are meant for: a file that is opening, or a pane's plot."""
         self._last = ""
 
-    async def press(self, key: str) -> None:
-        self.held.append(key)
+    async def press(self, event: events.Key) -> None:
+        self.held.extend(key_names(event))
         await self.release()
 
     async def release(self) -> None:
@@ -95,7 +96,9 @@ class Keyboard:
         if key == "ctrl+c":
             key = "escape" if app.dialogs.top or app.jobs.active else "q"
         with app.guarded():
-            if app.dialogs.top:
+            if key == "ctrl+l":  # the usual way to mend a screen that another program wrote on
+                app.refresh(layout=True)
+            elif app.dialogs.top:
                 app.dialogs.press(key)
             else:
                 app.status.hush()

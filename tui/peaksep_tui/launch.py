@@ -37,6 +37,7 @@ def launch(
     sys.setswitchinterval(0.001)  # a busy worker hands the interpreter back to the screen sooner
     app = PeaksepApp(Start([Path(path) for path in paths], example_file), look)
     gc.freeze()
+    gc.set_threshold(20_000, 20, 20)  # a full collection is a visible hiccup
     gc.enable()
     _save_on_hang_up(app)
     try:

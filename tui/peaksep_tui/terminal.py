@@ -31,11 +31,11 @@ class Look:
     @property
     def accent(self) -> str:
         """Keys and headings."""
-        return self._style("bold", 32, 25, "cyan", "blue")
+        return self._style("bold", 32, 25, "bright_blue", "blue")
 
     @property
     def warning(self) -> str:
-        return self._style("", 136, 130, "yellow", "magenta")
+        return self._style("", 136, 130, "magenta", "magenta")
 
     @property
     def error(self) -> str:
@@ -43,7 +43,7 @@ class Look:
 
     @property
     def good(self) -> str:
-        return self._style("", 29, 22, "green", "green")
+        return self._style("", 29, 22, "default", "default")
 
     @property
     def muted(self) -> str:

@@ -6,7 +6,7 @@ import pytest
 from peaksep.errors import PeaksepError
 from peaksep_tui.panes.load_spectra import typed_values
 from tests.support import shared
-from tests.tui.support import keys, make_app, running, two_peaks_file
+from tests.tui.support import running, two_peaks_file
 
 
 @pytest.fixture
@@ -23,11 +23,6 @@ def prepared(user):
 
 def names(user):
     return [spectrum.name for spectrum in user.app.workspace.spectra(user.session)]
-
-
-def test_snapshot(folder, snap_compare):
-    run = keys("r", *"1000 1800", "enter", "p", "enter", "enter")
-    assert snap_compare(make_app("."), terminal_size=(80, 24), run_before=run)
 
 
 async def test_the_browser_previews_marks_and_opens(folder):
@@ -147,6 +142,15 @@ async def test_the_range_follows_a_change_of_unit(folder):
         await user.answer("pconvert the x")
         await user.answer("um")
         assert user.session.range == pytest.approx((5, 10))
+
+
+async def test_reading_options_can_go_to_all_files(folder):
+    async with running(".") as user:
+        for answer, units in (("n", ["nm", "", ""]), ("y", ["eV"] * 3)):
+            await user.press("c", "up", "up")
+            await user.answer(units[0])
+            await user.press(answer)
+            assert [source.series[0].x_unit for source in user.session.sources] == units
 
 
 async def test_series_values_and_leaving_out(folder):

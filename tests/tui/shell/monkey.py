@@ -5,11 +5,14 @@ import os
 import random
 import sys
 import tempfile
+import time
 import traceback
 from pathlib import Path
 from unittest.mock import patch
 
 from peaksep_tui.app import PeaksepApp
+from peaksep_tui.commands import opening
+from peaksep_tui.dialogs.browser import list_folder
 from peaksep_tui.terminal import GLYPHS, Look
 from tests.tui.support import running, two_peaks_file
 
@@ -49,42 +52,51 @@ def _asks_path(app):
     return type(app.dialogs.top).__name__ in ("PathPrompt", "Browser")
 
 
-async def walk(seed, count, scene, folder, patience=0.02):
-    """Press about `count` keys in each pane, in the working folder `folder`. Returns the errors."""
-    from peaksep_tui.dialogs.browser import list_folder
+async def walk(seed, count, scene, folder, burst, patience):
+    """Press about `count` keys in each pane, in the working folder `folder`. Returns the errors.
+
+    The screen is painted after every `burst` keys, and work gets `patience` seconds for each.
+    """
 
     def fenced(path):
         return list_folder(path) if path.resolve().is_relative_to(folder.resolve()) else []
 
     rng = random.Random(seed)
     look = Look(rng.choice(GLYPHS), rng.choice([0, 16, 256]), rng.random() < 0.5)
+    # With nothing to open, the scene with no data stays so.
+    offers = (lambda app: []) if scene == "nothing" else opening.offers
     with (
+        patch.object(opening, "offers", offers),
         patch("peaksep_tui.dialogs.browser.list_folder", fenced),
         patch.object(PeaksepApp, "leave"),
+        patch("peaksep_tui.keyboard.PATIENCE", patience),
     ):
         async with running(*files_for(scene, folder), look=look, expect_crashes=True) as user:
             await user.press("a")
             for pane in rng.sample("123456789", 9):
-                for step in range(count):
-                    if step % 25 == 0 and not user.app.dialogs.top:
+                for _ in range(count // burst):
+                    if not user.app.dialogs.top and rng.random() < burst / 20:
                         user.send(pane)
-                    await _step(user, rng, patience)
-                user.send("escape", "escape")
+                    with user.app.batch_update():  # painting is most of the cost
+                        for _ in range(burst):
+                            await _step(user, rng, patience)
+                    if rng.random() < burst / 100:
+                        await user.pilot.resize_terminal(*rng.choice(SIZES))
+                    await user.settle(jobs=False)
+                user.send("escape", "escape", "escape")
             return user.app.crashes
 
 
 async def _step(user, rng, patience):
-    if rng.random() < 0.015:
-        await user.pilot.resize_terminal(*rng.choice(SIZES))
-    user.send(*next_keys(user.app, rng))
-    await asyncio.sleep(0)
-    if rng.random() < 0.4:
-        await user.settle(jobs=False)
-    for _ in range(int(patience / 0.005)):
-        if user.app.jobs.active:
-            await asyncio.sleep(0.005)
-    if user.app.keyboard.held and any(job.age > 1 for job in user.app.jobs.active):
-        user.send("escape")
+    app, handled = user.app, asyncio.Event()
+    user.send(*next_keys(app, rng))
+    app.call_later(handled.set)
+    await handled.wait()
+    deadline = time.monotonic() + patience
+    while app.jobs.active and (app.keyboard.held or time.monotonic() < deadline):
+        await asyncio.sleep(0.003)
+    if any(job.age > 20 * patience for job in app.jobs.active):
+        app.call_later(app.jobs.stop)
 
 
 def main(seed, count):
@@ -95,7 +107,7 @@ def main(seed, count):
             folder.mkdir()
             os.environ["PEAKSEP_STATE_DIR"] = str(Path(name) / "state")
             os.chdir(folder)
-            crashes = asyncio.run(walk(seed, count, scene, folder, patience=0.1))
+            crashes = asyncio.run(walk(seed, count, scene, folder, burst=3, patience=0.1))
             os.chdir(Path(name).parent)
         traces = {"".join(traceback.format_exception(error, limit=-4)) for error in crashes}
         print(f"seed {seed}, {scene}: {9 * count} steps, {len(crashes)} errors", *traces, sep="\n")

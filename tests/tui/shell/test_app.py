@@ -10,12 +10,12 @@ import pytest
 from peaksep.peaks.settings import Peak
 from peaksep.progress import Stopped
 from peaksep.session.document import Session
-from peaksep.session.examples import example_names, example_path
+from peaksep.session.examples import example_names
 from peaksep.session.sources import open_sources
-from peaksep.session.storage import load_session
+from peaksep.session.storage import load_session, save_session
 from peaksep_tui import preferences
 from peaksep_tui.panes.load import LoadPane
-from peaksep_tui.widgets.plot import Plot
+from peaksep_tui.widgets import plot
 from tests.tui.support import running, two_peaks_file
 
 
@@ -60,6 +60,16 @@ async def test_export_asks_before_overwriting_and_renews_an_old_fit(data, no_fig
         await user.press("y")
         assert "center" in old.read_text(encoding="utf-8-sig")
         assert user.app.workspace.separation.peek(user.session).fit.spectrum.x[0] >= 1000
+
+
+async def test_quitting_does_not_drop_an_export_in_silence(data, no_figures):
+    async with running(with_peaks(data)) as user:
+        user.send("f", "x", "enter", "q")
+        await user.settle(jobs=False)
+        assert "Wait for the export?" in user.screen
+        await user.press("y")
+        assert user.app._exit
+    assert (data.parent / "two-results" / "report.html").exists()
 
 
 async def test_a_stopped_fit_leaves_the_old_one_marked_out_of_date(data, monkeypatch):
@@ -149,7 +159,9 @@ async def test_a_session_is_never_saved_over_the_data_and_can_embed_it(data):
 async def test_an_example_is_saved_elsewhere_with_its_data(data):
     async with running() as user:
         assert all(name in user.screen for name in example_names()[:5])
-    example = example_path("correlation-model-1")
+    example = data.parent / "shipped" / "demo.toml"
+    example.parent.mkdir()
+    save_session(Session().with_sources(open_sources([data])), example)
     before = example.read_bytes()
     async with running(example=example) as user:
         await user.press("s", "enter")
@@ -203,7 +215,7 @@ async def test_preferences_persist(data):
 
 @pytest.mark.parametrize(
     ("owner", "method", "key"),
-    [(LoadPane, "action_range", "r"), (LoadPane, "show", "1"), (Plot, "render_line", "+")],
+    [(LoadPane, "action_range", "r"), (LoadPane, "show", "1"), (plot, "draw", "+")],
 )
 async def test_an_unexpected_error_is_shown_and_logged(
     data, state_folder, monkeypatch, owner, method, key

@@ -56,7 +56,7 @@ async def test_two_instances_one_killed_and_one_hung_up_on_both_recover(data, st
         assert user.session.range is None
     assert autosaves(state_folder) == [(900, 1900)]
     async with running() as user:
-        await user.press("d")
+        await user.press("d", "y")
     assert not list(state_folder.glob("autosave/*"))
 
 

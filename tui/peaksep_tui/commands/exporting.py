@@ -14,6 +14,7 @@ from peaksep_tui.jobs import Job
 if TYPE_CHECKING:
     from peaksep_tui.app import PeaksepApp
 
+EXPORTING = "Exporting"
 CLIPBOARD_BYTES = 74_000
 """As base64 this is under the 100,000 bytes that terminals commonly take."""
 
@@ -24,14 +25,15 @@ def export(app: PeaksepApp) -> None:
     hint = "CSV tables, an Excel workbook, figures (PNG, SVG, PDF) and an HTML report."
 
     def accept(folder: Path) -> None:
-        app.jobs.when_idle(lambda: _write(app, folder, force=False))
+        app.jobs.when_idle(EXPORTING, lambda: _write(app, folder, force=False))
 
     app.ask(PathPrompt("Export to the folder", accept, folder, hint))
 
 
 def _write(app: PeaksepApp, folder: Path, force: bool) -> None:
     session, pane, separation = app.document.committed, app.pane, app.workspace.separation
-    refit = app.results.get(separation, session, "", start=False).stale
+    has_peaks = any(peak.enabled for peak in session.peaks)
+    refit = has_peaks and app.results.get(separation, session, "", start=False).stale
 
     def work(progress: Progress) -> list[Path]:
         from peaksep.export.writer import write_bundle
@@ -59,7 +61,7 @@ def _write(app: PeaksepApp, folder: Path, force: bool) -> None:
             Confirm("Overwrite?", question, overwrite, ("n", "other folder", lambda: export(app)))
         )
 
-    app.jobs.start(Job("Exporting", work, done, failed))
+    app.jobs.start(Job(EXPORTING, work, done, failed))
 
 
 def copy(app: PeaksepApp) -> None:

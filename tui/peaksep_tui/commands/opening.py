@@ -43,12 +43,16 @@ def start(app: PeaksepApp, request: Start) -> None:
             open_example(app, request.example)
         elif request.paths:
             open_paths(app, request.paths)
-        elif len(others) > len(lost):
-            app.say("Another peaksep is running with unsaved work. It is in the list below.")
+        if len(others) > len(lost):  # perhaps behind a connection that has died unnoticed
+            app.say("Another peaksep is still running with unsaved work. O opens a copy of it.")
 
     def discard() -> None:
         lost[0].discard()
         start(app, request)
+
+    def confirm() -> None:
+        warning = f"The unsaved work on {lost[0].name} cannot be brought back afterwards."
+        app.ask(Confirm("Delete it?", warning, ("y", "delete", discard), cancel=proceed))
 
     others = app.autosave.others()
     lost = [recovery for recovery in others if not recovery.live]
@@ -57,7 +61,7 @@ def start(app: PeaksepApp, request: Start) -> None:
         return
     question = f"peaksep ended with unsaved work on {lost[0].name}, from {_when(lost[0])}."
     recover = ("y", "recover it", lambda: _recover(app, lost[0]))
-    answers = recover, ("n", "not now", proceed), ("d", "delete it", discard)
+    answers = recover, ("n", "not now", proceed), ("d", "delete it", confirm)
     app.ask(Confirm("Recover unsaved work?", question, *answers, cancel=proceed, enter="y"))
 
 
@@ -124,6 +128,8 @@ def _receive(app: PeaksepApp, sources: list[Source]) -> None:
         _begin(app, Session().with_sources(sources))
 
     def change(session: Session, what: str) -> None:
+        if document.committed.values and not session.values:
+            app.say("The typed series values no longer fit: v sets them again.", warning=True)
         document.change(session, what)
         app.show_pane(pane_number("load"))
 

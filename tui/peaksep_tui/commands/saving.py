@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from peaksep.errors import PeaksepError
 from peaksep.progress import Progress
 from peaksep_tui import preferences
+from peaksep_tui.commands.exporting import EXPORTING
 from peaksep_tui.dialogs.choice import Confirm
 from peaksep_tui.dialogs.paths import PathPrompt, shown
 from peaksep_tui.jobs import Job
@@ -92,11 +93,32 @@ def _write(app: PeaksepApp, path: Path, embed: bool, then: Then) -> None:
 
 def settle(app: PeaksepApp, then: Callable[[], object], verb: str = "go on") -> None:
     """Call `then`, which leaves the session, once the user has saved or given up its changes."""
+    if EXPORTING in app.jobs.titles:
+        _settle_export(app, lambda: settle(app, then, verb), verb)
+        return
     if not app.document.unsaved:
         then()
         return
     answers = ("y", f"save and {verb}", lambda: save(app, then)), ("n", f"{verb} unsaved", then)
     app.ask(Confirm("Save your work first?", f"{app.document.name} has unsaved changes.", *answers))
+
+
+def _settle_export(app: PeaksepApp, then: Callable[[], None], verb: str) -> None:
+    def stop() -> None:
+        app.jobs.stop()
+        then()
+
+    def finished() -> None:
+        if not app.dialogs.top and not app.status.warning:  # or it needs the user
+            then()
+
+    def wait() -> None:
+        dialog.closed = True
+        app.jobs.when_idle("", finished)
+
+    answers = ("y", f"{verb} when it is done", wait), ("n", f"stop it and {verb}", stop)
+    dialog = Confirm("Wait for the export?", "The export has not finished.", *answers)
+    app.ask(dialog)
 
 
 def leave(app: PeaksepApp) -> None:

@@ -86,6 +86,8 @@ class LoadPane(Pane):
     def show(self) -> None:
         session = self.session
         self.welcome.display, self._work.display = not session.sources, bool(session.sources)
+        if not session.sources and self.shell.opening:
+            raise PeaksepError("Opening…")
         if not session.sources:
             self.welcome.show()
             return

@@ -13,7 +13,7 @@ from peaksep.processing.step import StepField
 from peaksep.processing.units import unit_label
 from peaksep.session.sources import Source
 from peaksep_tui.commands import opening, reading
-from peaksep_tui.dialogs.choice import Choice, Option
+from peaksep_tui.dialogs.choice import Choice, Confirm, Option
 from peaksep_tui.dialogs.form import Form
 from peaksep_tui.dialogs.page import Page, Section
 from peaksep_tui.dialogs.paths import shown
@@ -66,7 +66,7 @@ def pick_block(pane: Pane, number: int) -> None:
     source = _on_disk(pane, number)
 
     def accept(block: str) -> None:
-        _read_again(pane, number, source.path, replace(source.read, block=block))
+        _read_with(pane, number, replace(source.read, block=block))
 
     def offer(blocks: tuple[str, ...]) -> None:
         if len(blocks) < 2:
@@ -86,7 +86,7 @@ def ask_options(pane: Pane, number: int) -> None:
 
     def accept(texts: dict[str, str]) -> None:
         if (options := ReadOptions(**texts)) != source.read:
-            _read_again(pane, number, source.path, options)
+            _read_with(pane, number, options)
 
     pane.ask(Form(f"How to read {source.path.name}", settings, accept))
 
@@ -98,23 +98,40 @@ def find_again(pane: Pane, number: int) -> None:
     def accept(paths: list[Path]) -> None:
         if len(paths) > 1 or paths[0].is_dir():
             raise PeaksepError("Pick one file.")
-        _read_again(pane, number, paths[0], source.read)
+        _read_again(pane, {number: paths[0]}, source.read)
 
     opening.browse(pane.shell, f"Where is {source.path.name}?", accept)
 
 
-def _read_again(pane: Pane, number: int, path: Path, options: ReadOptions) -> None:
-    def put(sources: list[Source]) -> None:
-        session = pane.session
-        old, new = session.sources[number], sources[0]
-        all_sources = (*session.sources[:number], new, *session.sources[number + 1 :])
-        changed = replace(session, sources=all_sources)
-        if len(new.series) != len(old.series):
-            first = sum(len(source.series) for source in all_sources[:number])
+def _read_with(pane: Pane, number: int, options: ReadOptions) -> None:
+    """The files of a series are usually alike, so offer to treat them all the same."""
+    files = {at: s.path for at, s in enumerate(pane.session.sources) if not s.embedded}
+
+    def one() -> None:
+        _read_again(pane, {number: files[number]}, options)
+
+    if len(files) == 1:
+        one()
+        return
+    every = ("y", "all files", lambda: _read_again(pane, files, options))
+    question = f"Read all {len(files)} open files in this way?"
+    pane.ask(Confirm("All files?", question, every, ("n", f"only {files[number].name}", one)))
+
+
+def _read_again(pane: Pane, paths: dict[int, Path], options: ReadOptions) -> None:
+    """Replace sources, by their numbers. One that cannot be read so stays as it was."""
+
+    def put(read: list[Source]) -> None:
+        session, by_path = pane.session, {source.path: source for source in read}
+        fresh = {at: by_path[path] for at, path in paths.items() if path in by_path}
+        sources = tuple(fresh.get(at, old) for at, old in enumerate(session.sources))
+        changed = replace(session, sources=sources)
+        if any(len(new.series) != len(session.sources[at].series) for at, new in fresh.items()):
+            first = sum(len(source.series) for source in sources[: min(fresh)])
             changed = replace(changed, current=first, values=None, left_out=())
             if session.values or session.left_out:
                 message = "The spectra are others now: check their values and which are left out."
                 pane.say(message, warning=True)
-        pane.change(changed, f"read {path.name} again")
+        pane.change(changed, "reading again")
 
-    reading.read(pane.shell, [path], put, options)
+    reading.read(pane.shell, list(paths.values()), put, options)
