@@ -51,6 +51,8 @@ def deconvolve(spectrum: Spectrum, settings: DeconvolutionSettings | None = None
         raise PeaksepError(f"{spectrum.name}: deconvolution needs 8 points or more")
     x, y = spectrum.x, spectrum.y
     width = settings.width or _sharpest_width(spectrum)
+    if width > np.ptp(x):
+        raise PeaksepError(f"{spectrum.name}: the deconvolution's width is more than the range")
 
     def gain(frequency: Array) -> Array:
         u = np.pi * width * frequency

@@ -25,6 +25,7 @@ from peaksep.spectrum import Series, Spectrum
 __all__ = ["common_axis", "crop", "prepare"]
 
 _HIGHEST_ABSORBANCE = 3.0
+_LARGEST = 1e100  # sums of squares must stay finite
 
 
 def prepare(
@@ -94,8 +95,8 @@ def _apply(step: Step, spectrum: Spectrum, context: Context) -> Spectrum:
             result = step.apply(spectrum, context)
     except np.linalg.LinAlgError as error:
         raise PeaksepError(f"{spectrum.name}: '{step.title}' has no solution here") from error
-    if np.isnan(result.y).any():
-        raise PeaksepError(f"{spectrum.name}: '{step.title}' gives values that are not numbers")
+    if not np.abs(result.y).max() < _LARGEST:  # NaN too
+        raise PeaksepError(f"{spectrum.name}: '{step.title}' gives values too large to use")
     return result
 
 

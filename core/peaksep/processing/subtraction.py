@@ -86,6 +86,8 @@ class Subtract(Step):
     def _find(self, spectrum: Spectrum, y: Array, reference: Array) -> tuple[float, float]:
         low, high = sorted(self.region) or (-math.inf, math.inf)
         inside = (spectrum.x >= low) & (spectrum.x <= high)
+        if not inside.any():
+            raise PeaksepError(f"{spectrum.name}: the factor's region is outside the range")
         factor, error = find_factor(y[inside], reference[inside])
         if math.isinf(error):
             raise PeaksepError(

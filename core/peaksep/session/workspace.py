@@ -24,7 +24,7 @@ from peaksep.peaks.settings import Peak
 from peaksep.processing.deconvolution import Deconvolved, deconvolve
 from peaksep.processing.derivatives import Derivatives, derive
 from peaksep.processing.prepare import crop, prepare
-from peaksep.progress import Progress, part, silent
+from peaksep.progress import Progress, part
 from peaksep.session.document import Session
 from peaksep.session.memo import Key, Memo
 from peaksep.session.sources import Source, open_source
@@ -80,12 +80,6 @@ class Workspace:
             self._series_fit, lambda s: (*_prepared_series_key(s), *_fit_key(s), s.series), 2
         )
         """One that was stopped is remembered too: see its `stopped`, and `Memo.forget`."""
-
-    def automatic(self, session: Session, progress: Progress = silent) -> Session:
-        """Search for the peaks, and return the session that holds them. Its fit is ready."""
-        return self.adopt(
-            session, self.separation(replace(session, search=True), progress=progress)
-        )
 
     def adopt(self, session: Session, result: Separation) -> Session:
         """The session with the fitted peaks and model as its own, and `result` as its fit."""

@@ -108,6 +108,8 @@ def test_what_the_reference_does_not_cover_is_left_out():
     [
         (Spectrum(X + 1000, vapour(), "ref"), "", "does not overlap"),
         (Spectrum(X, vapour(), "ref", x_unit="nm"), "", "in nm, not in cm-1"),
+        (Spectrum(X, vapour(), "ref"), ",auto,1,2", "outside the range"),
+        (Spectrum(X, vapour(), "ref"), ",1e300", "too large"),
         (Spectrum(X, X, "ref"), "", "no features"),
         (Spectrum(X, vapour(), "ref"), ",spectrum=2", "no number 2"),
     ],

@@ -73,7 +73,7 @@ def test_removing_a_source_keeps_the_others_values_and_marks():
 
 def test_a_search_leaves_a_session_whose_fit_is_ready_and_can_be_repeated():
     workspace = Workspace()
-    found = workspace.automatic(SESSION)
+    found = workspace.adopt(SESSION, workspace.separation(SESSION))
     ready, again = workspace.separation.peek(found).fit, Workspace().separation(found).fit
     assert [peak.center for peak in found.peaks] == pytest.approx([50], abs=0.1)
     assert again.peaks[0].area == pytest.approx(ready.peaks[0].area, rel=1e-5)

@@ -10,28 +10,13 @@ import sys
 import unicodedata
 from typing import TextIO
 
-_SPELLED = {
-    "±": "+/-",
-    "≤": "<=",
-    "≥": ">=",
-    "×": "x",
-    "·": "*",
-    "…": "...",
-    "→": "->",
-    "µ": "u",
-    "°": "deg",
-    **dict.fromkeys("⁻−–—", "-"),
-    **dict.fromkeys("‘’′", "'"),
-    **dict.fromkeys("“”", '"'),
-    **{"δ": "delta", "Δ": "Delta", "φ": "phi", "Φ": "Phi", "Ψ": "Psi", "ν": "nu", "λ": "lambda"},
-}
-
 
 def _spell(character: str) -> str:
-    if character in _SPELLED:
-        return _SPELLED[character]
-    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore")
-    return (plain or character.encode("ascii", "backslashreplace")).decode()
+    """As the app would in ASCII; but a name in another script must stay recognisable."""
+    from peaksep_tui.terminal import Look
+
+    spelled = Look("ascii").spell(character)
+    return character.encode("ascii", "backslashreplace").decode() if spelled == "?" else spelled
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
