@@ -29,8 +29,8 @@ class Dynamics:
     """Each spectrum less the mean."""
     noda: Array | None
     """The Hilbert-Noda matrix N, unless the series is very long."""
-    turned: Array | None
-    """Otherwise `N @ changes`. Read either through `turn`."""
+    turned: Array
+    """Otherwise `N @ changes`, which is empty if there is N. Read either through `turn`."""
     turned_unit: Array
     """N times a constant 1, which extends `turn` to any other reference."""
     names: tuple[str, ...]
@@ -50,7 +50,7 @@ class Dynamics:
 
     def turn(self, points: Points | list[int] | int) -> Array:
         """The Hilbert transform, along the series, of the changes at these points."""
-        if self.turned is not None:
+        if self.noda is None:
             return self.turned[:, points]
         return np.asarray(self.noda @ self.changes[:, points])
 
@@ -78,7 +78,7 @@ def make_dynamics(
     x, rows, resampled = common_axis([spectrum.cleaned() for spectrum in series])
     axis1, axis2 = _axis(x, settings.range1), _axis(x, settings.range2 or settings.range1)
     t = -values if settings.falling else values
-    t, rows, names = _in_order(t, np.require(rows, requirements="WC"), [s.name for s in series])
+    t, rows, names = _in_order(t, rows, [s.name for s in series])
     if len(t) < len(series):
         notices.append(
             f"Spectra with the same {value_name} are averaged: {len(series)} become {len(t)}."
@@ -94,7 +94,7 @@ def make_dynamics(
         mean=Spectrum(x, start + rest, "mean", first.x_unit, first.y_unit),
         changes=rows,
         noda=perturbation.hilbert(t, np.eye(len(t))) if short else None,
-        turned=None if short else perturbation.hilbert(t, rows, progress),
+        turned=np.empty(0) if short else perturbation.hilbert(t, rows, progress),
         turned_unit=perturbation.hilbert(t, np.ones_like(t)),
         names=names,
         values=-t if settings.falling else t,

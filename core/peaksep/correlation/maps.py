@@ -58,12 +58,11 @@ class Map:
     @cached_property
     def x2(self) -> Array:
         """The second axis, rising."""
-        dynamics, window = self.correlation.dynamics, self.correlation.window
+        dynamics = self.correlation.dynamics
         if self.kind != "moving-window":
             return dynamics.x[dynamics.axis2]
-        runs = np.lib.stride_tricks.sliding_window_view(np.sort(dynamics.values), window)
         # On uneven steps a slope belongs to the middle of the values, not to the middle spectrum.
-        return np.asarray(runs.mean(axis=1))
+        return np.asarray(self._windows.mean(axis=1))
 
     def values(self, points1: Points = slice(None), points2: Points = slice(None)) -> Array:
         """The whole map, or its values at some points of each axis."""
@@ -85,7 +84,7 @@ class Map:
             start = len(self.x2) - 1 - point if correlation.settings.falling else point
             run = slice(start, start + correlation.window)
             changes = dynamics.changes[run, dynamics.axis1]
-            return perturbation.window_slopes(dynamics.t[run], changes, correlation.window)[0]
+            return perturbation.window_slopes(dynamics.t[run], changes, correlation.window).ravel()
         offset, point = correlation.reading(self.reference).offset, point + dynamics.axis2.start
         if self.kind == "synchronous":
             probe = dynamics.weights * (dynamics.changes[:, point] + offset[point])
@@ -94,10 +93,29 @@ class Map:
             probe = dynamics.weights * turned
         return np.asarray((probe @ dynamics.changes + probe.sum() * offset)[dynamics.axis1])
 
-    def course_at(self, x1: float, x2: float) -> tuple[float, float]:
-        """The value nearest to (x1, x2), and the x2 at which that column is furthest from zero."""
-        column = self.values(np.abs(self.x1 - x1).argmin(keepdims=True))[0]
-        return float(column[np.abs(self.x2 - x2).argmin()]), float(self.x2[np.abs(column).argmax()])
+    def course_at(self, x1: float, x2: float) -> tuple[float, float | None]:
+        """Of the moving-window map: the slope at (x1, x2), and the x2 at which x1 changes fastest.
+
+        That is None if the rate is steady within its noise, which is largest where steps are small.
+        """
+        correlation, point = self.correlation, int(np.abs(self.x1 - x1).argmin())
+        slopes = self.values(np.array([point]))[0]
+        level = correlation.noise.level[correlation.dynamics.axis1][point]
+        margin = 3 * level / self._leverage + 0.02 * np.abs(slopes)
+        least, most = np.abs(slopes) - margin, np.abs(slopes) + margin
+        fastest = float(self.x2[least.argmax()]) if least.max() > most.min() else None
+        return float(slopes[np.abs(self.x2 - x2).argmin()]), fastest
+
+    @cached_property
+    def _windows(self) -> Array:
+        """The values in each moving window, by rising x2."""
+        values, window = np.sort(self.correlation.dynamics.values), self.correlation.window
+        return np.lib.stride_tricks.sliding_window_view(values, window)
+
+    @cached_property
+    def _leverage(self) -> Array:
+        """For each window, the noise of a point over that of the slope."""
+        return np.asarray(self._windows.std(axis=1) * np.sqrt(self.correlation.window))
 
     @cached_property
     def noise(self) -> float:
@@ -105,8 +123,7 @@ class Map:
         correlation, dynamics = self.correlation, self.correlation.dynamics
         level = float(np.median(correlation.noise.level))
         if self.kind == "moving-window":
-            spread = np.median(np.diff(dynamics.t)) * np.arange(correlation.window).std()
-            return float(level / (spread * np.sqrt(correlation.window)))
+            return float(level / np.median(self._leverage))
         power = correlation.reading(self.reference).power.max()
         return float(level * np.sqrt(dynamics.weights.max() * power))
 

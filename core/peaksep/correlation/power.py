@@ -67,9 +67,8 @@ def summits(
         # Rounded data has twin summits, and SciPy would give both the whole prominence.
         part = part * (1 + 1e-12 * np.linspace(0, 1, len(part)))
         peaks, about = find_peaks(part, prominence=(reach * error[stretch], None), width=0)
-        left, right = (
-            np.interp(about[f"{s}_ips"], np.arange(len(x)), x) for s in ("left", "right")
-        )
+        numbers = np.arange(len(x))
+        left, right = np.interp([about["left_ips"], about["right_ips"]], numbers, x)
         for at, (one, other) in enumerate(pairwise(peaks)):  # or the highest spans its neighbours
             valley = x[one + part[one:other].argmin()]
             right[at], left[at + 1] = min(right[at], valley), max(left[at + 1], valley)

@@ -108,8 +108,9 @@ def _label_peaks(axes: Axes, x: Array, y: Array, peaks: list[float]) -> None:
 
 def _draw_pair(result: Correlation, reference: str, canvas: Canvas) -> None:
     kinds: tuple[Kind, ...] = ("synchronous", "asynchronous")
-    for half, kind in zip(np.ravel(canvas.subfigures(1, 2)), kinds, strict=True):
-        _draw_map(Map(result, kind, reference), half)
+    grid = canvas.add_gridspec(1, 2)
+    for column, kind in enumerate(kinds):
+        _draw_map(Map(result, kind, reference), canvas.add_subfigure(grid[0, column]))
 
 
 def _draw_map(shown: Map, canvas: Canvas | SubFigure) -> None:
@@ -164,11 +165,14 @@ def _contours(shown: Map, axes: Axes, legend: Axes, label: str) -> None:
     inner = levels[(levels > values.min()) & (levels < values.max())]
     if inner.size:
         styles = ["dashed" if level < 0 else "solid" for level in inner]
-        axes.contour(x1, x2, values.T, inner, colors="0.15", linewidths=0.45, linestyles=styles)
+        inks = [
+            "#053061" if level < 0 else "#67001F" for level in inner
+        ]  # a narrow peak is all line
+        axes.contour(x1, x2, values.T, inner, colors=inks, linewidths=0.45, linestyles=styles)
     bar = legend.figure.colorbar(
         filled, legend, orientation="horizontal", spacing="proportional", label=label
     )
-    ticks = MaxNLocator(6, steps=[1, 2, 5], symmetric=True).tick_values(-largest, largest)
+    ticks = MaxNLocator(5, steps=[1, 2, 4, 5], symmetric=True).tick_values(-largest, largest)
     ticks = [tick for tick in ticks if abs(tick) <= largest]
     bar.set_ticks(ticks, labels=[plain(t, 2).replace("-", "−") for t in ticks], fontsize=7)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,23 @@ from peaksep.correlation.wording import listed, position
 from peaksep.export.bundle import Bundle
 from peaksep.export.contours import correlation_figures
 from peaksep.export.separation import axis_unit, x_column
-from peaksep.export.table import Column, Table, to_plain, with_unit
+from peaksep.export.table import Column, Table, delimited, to_plain, with_unit
 from peaksep.rounding import plain
-from peaksep.spectrum import Array
 
 MOST_POINTS = 2000
 """Along one axis of an exported map: 4,000 would make each file 200 MB."""
 _MOST_EXACT = 250_000  # cells of a map that are written with every digit
+_MOST_PRINTED = 20
+
+
+class _LargeTable(Table):
+    """Millions of numbers: written to eight digits, a row at a time, they take far less time."""
+
+    def to_csv(self, delimiter: str = ",") -> str:
+        rows = np.array([column.values for column in self.columns]).T
+        form = delimiter.join(["%.12g", *["%.8g"] * (len(self.columns) - 1)]) + "\n"
+        lines = (form % tuple(row.tolist()) for row in rows)
+        return delimited([self.headers()], delimiter) + "".join(lines)
 
 
 def correlation_json(result: Correlation) -> dict[str, Any]:
@@ -122,8 +133,13 @@ def cross_peaks_table(result: Correlation, reference: str | None = None) -> Tabl
 
 
 def correlation_tables(result: Correlation) -> tuple[Table, ...]:
-    """The tables for people. Cross peaks are those of the first reference."""
-    return power_peaks_table(result), bands_table(result), cross_peaks_table(result)
+    """The tables for a terminal. Cross peaks are the strongest of the first reference."""
+    cross = cross_peaks_table(result)
+    if len(cross) > _MOST_PRINTED:
+        columns = tuple(replace(c, values=c.values[:_MOST_PRINTED]) for c in cross.columns)
+        note = f"{cross.note} {len(cross) - _MOST_PRINTED} weaker ones are in the JSON and exports."
+        cross = replace(cross, columns=columns, note=note.strip())
+    return power_peaks_table(result), bands_table(result), cross
 
 
 def correlation_bundle(result: Correlation) -> Bundle:
@@ -191,21 +207,14 @@ def _map_table(shown: Map) -> Table:
     """A row for each x1 and a column for each x2, so that it reads as the formulas do."""
     dynamics = shown.correlation.dynamics
     x1, x2, values = shown.thinned(MOST_POINTS)
-    if values.size > _MOST_EXACT:
-        values = _shortened(values)
     unit = axis_unit(dynamics.mean.x_unit)
     moving = shown.kind == "moving-window"
     across = dynamics.value_name if moving else with_unit("x2", unit)
     corner = Column(f"{with_unit('x1', unit)} \\ {across}", x1)
     columns = (corner, *(Column(_label(x), row) for x, row in zip(x2, values.T, strict=True)))
     name = shown.kind if moving else f"{shown.kind.removesuffix('hronous')}-{shown.reference}"
-    return Table(f"correlation-{name}", f"{shown.kind.capitalize()} map", columns, bulk=True)
-
-
-def _shortened(values: Array) -> Array:
-    """To eight digits of the largest, which halves a large file."""
-    largest = np.abs(values).max()
-    return values.round(7 - int(np.floor(np.log10(largest)))) + 0.0 if largest > 1e-14 else values
+    table = _LargeTable if values.size > _MOST_EXACT else Table
+    return table(f"correlation-{name}", f"{shown.kind.capitalize()} map", columns, bulk=True)
 
 
 def _label(value: float) -> str:

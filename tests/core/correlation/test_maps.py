@@ -102,6 +102,12 @@ def test_the_moving_window_holds_slopes_and_finds_each_event(falling):
     assert fastest == pytest.approx([3, 5, 7], abs=0.2)
 
 
+def test_noise_between_close_steps_is_not_taken_for_the_fastest_change():
+    t = np.array([0, 0.01, 0.02, 0.05, 1, 2.5, 5, 7.5, 10])
+    rows = np.outer(t / 10, band(1700)) + noise((9, len(X)), 2e-3)
+    assert Map(correlate(as_series(rows, t)), "moving-window").course_at(1700, 5)[1] is None
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("falling", [False, True])
 def test_a_slice_is_a_row_of_the_map(kind, falling):

@@ -98,9 +98,12 @@ def test_the_maps_are_written_with_labelled_axes(table, tmp_path, monkeypatch):
 
 def test_a_map_too_large_for_a_file_is_thinned_with_a_warning(monkeypatch):
     monkeypatch.setattr(export, "MOST_POINTS", 40)
+    monkeypatch.setattr(export, "_MOST_EXACT", 100)
     bundle = export.correlation_bundle(correlate(as_series(three_events(), EVEN)))
     (table,) = (table for table in bundle.tables if table.name == "correlation-sync-mean")
     assert (len(table), len(table.columns)) == (40, 41)
+    written = np.loadtxt(table.to_csv().splitlines()[1:], delimiter=",")
+    np.testing.assert_allclose(written, list(table.rows()), rtol=1e-7)
     assert "keep 40 points" in bundle.warnings[0]
 
 

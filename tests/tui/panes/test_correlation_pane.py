@@ -65,7 +65,9 @@ async def test_settings_reach_the_session_and_a_bad_one_can_be_mended():
         await user.press("7", "e")
         await user.answer("10 20")
         assert "holds fewer than 3 points" in user.screen
-        await user.press("e", "backspace", "tab", "tab", "up", "enter", "R")
+        await user.press("e", "backspace", "tab", "tab")
+        await user.answer("falling")
+        await user.press("R")
         await user.answer("s4")
         assert user.session.correlation == CorrelationSettings("spectrum", "s4", falling=True)
         assert "1690, then 1640, then 1750" in user.screen

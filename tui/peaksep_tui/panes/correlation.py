@@ -139,9 +139,11 @@ class CorrelationPane(Pane):
         if shown.kind == "moving-window":
             values = f"x {at}   {dynamics.value_name} {plain(x2)}   slope "
             slope, fastest = shown.course_at(x1, x2)
-            meaning = f"{at} changes fastest near {plain(fastest)}."
-            steady = read_at(shown.correlation, x1, x1).verdict == "noise"
-            return values + plain(slope, 3), f"{at} changes only by noise." if steady else meaning
+            if read_at(shown.correlation, x1, x1).verdict == "noise":
+                how = "only by noise"
+            else:
+                how = "at a steady rate" if fastest is None else f"fastest near {plain(fastest)}"
+            return values + plain(slope, 3), f"{at} changes {how}."
         peak = read_at(shown.correlation, x1, x2, shown.reference)
         values = f"Φ {plain(peak.synchronous, 3)}   Ψ {plain(peak.asynchronous, 3)}"
         notes = [band.note for band in shown.correlation.bands if band.x == x1 == x2 and band.note]
