@@ -65,7 +65,15 @@ def _ask(app: PeaksepApp, sources: Sequence[Source], doubt: AmbiguousFile, then:
     hint = _short(doubt.reason, next(filter(alike, sources)))
     hint += f". The answer also holds for {others} more files." if others else "."
     options = [Option(choice, choice) for choice in doubt.choices]
-    app.ask(Choice(f"Choose the {doubt.option}", options, accept, hint=hint, cancel=skip))
+    app.ask(
+        Choice(
+            f"Choose the {doubt.option.replace('decimal', 'decimal mark')}",
+            options,
+            accept,
+            hint=hint,
+            cancel=skip,
+        )
+    )
 
 
 def _deliver(app: PeaksepApp, sources: Sequence[Source], then: Receiver) -> None:

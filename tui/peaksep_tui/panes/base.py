@@ -59,6 +59,7 @@ NO_DATA = "No spectrum is open. Press o to open a file."
 
 
 class Pane(Vertical):
+    SCOPED_CSS = False  # or `.-tall FitPane` could never match; so name the pane in each rule
     DEFAULT_CSS = """
     Pane { layers: default cover; }
     Pane > .cover {

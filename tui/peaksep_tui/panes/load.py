@@ -28,8 +28,6 @@ NOTE_LINES = 2
 class LoadPane(Pane):
     DEFAULT_CSS = """
     LoadPane #lists { height: auto; padding-left: 1; }
-    LoadPane #lists.-long, LoadPane #lists.-long > * { height: 5; }
-    .-tall LoadPane #lists.-long, .-tall LoadPane #lists.-long > * { height: 11; }
     LoadPane Remarks { min-height: 1; }
     LoadPane #processed { margin-left: 1; }
     """
@@ -95,14 +93,20 @@ class LoadPane(Pane):
             self.active = self.spectra
         self.spectra.update()
         self.steps.update()
-        # A fixed height keeps the plots still, and clear of the dialogs that preview in them.
-        self.query_one("#lists").set_class(bool(session.steps) or self.spectra.count > 1, "-long")
+        self._size_lists()
         result = self.result(self.workspace.prepared, "Processing")
         self._show_plots(result.value)
         warnings = " ".join(result.value.warnings) if result.value else ""
         note, look = result.error or warnings, self.look
         style = look.error if result.error else look.warning
         self.note.show([f"! {note}" if note else " "], look, NOTE_LINES, style, "i shows all")
+
+    def _size_lists(self) -> None:
+        """Five rows or more keep the plots still, and clear of the dialogs that preview in them."""
+        rows = max(self.spectra.count, self.steps.count) + 1
+        if rows > 2 or self.session.steps:
+            rows = max(min(rows, self.app.size.height // 4 - 1), 5)
+        self.spectra.styles.height = self.steps.styles.height = rows
 
     def _show_plots(self, prepared: Spectrum | None) -> None:
         session = self.session

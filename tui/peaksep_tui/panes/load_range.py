@@ -38,7 +38,8 @@ def ask(pane: Pane, whole: Spectrum) -> None:
             "Range",
             lambda text: pane.change(typed(text), "range"),
             now,
-            f"Two numbers from {extent}, or nothing for the whole spectrum.",
+            f"Two numbers from {extent}, or nothing for the whole spectrum.\n"
+            "In the plot, < and > set the ends at the cursor.",
             preview=preview,
         )
     )
