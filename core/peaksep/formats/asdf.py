@@ -84,13 +84,13 @@ def ordinates(
 
 
 def _same(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-6)
+    return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-6) or (math.isnan(a) and math.isnan(b))
 
 
 def _checks_hold(rows: list[list[float]], checked: list[bool]) -> bool:
     """Whether the table has check values: several, and all of them right."""
     pairs = [(rows[i][1], rows[i - 1][-1]) for i in range(1, len(rows)) if checked[i]]
-    return len(pairs) > 2 and all(_same(a, b) for a, b in pairs) and len(set(pairs)) > 1
+    return len(set(pairs)) > 2 and all(_same(a, b) for a, b in pairs)
 
 
 def _expand(line: str, room: int) -> tuple[list[float], bool]:

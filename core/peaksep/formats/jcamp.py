@@ -70,7 +70,7 @@ def _record(table: DataTable, room: int) -> Record:
     if table.is_peak_list:
         warnings.append("The file holds a list of peaks, not a measured curve.")
     fields = table.fields
-    x_unit = fields.get("xunits", "")
+    x_unit = re.sub("(?i)^arbitrary units$", "", fields.get("xunits", ""))
     if "RAMAN" in fields.get("datatype", "").upper() and units.x_unit(x_unit) == "cm-1":
         x_unit = units.RAMAN
     label, y_unit = fields.get("title", ""), fields.get("yunits", "")
@@ -89,11 +89,11 @@ def _spellings(table: DataTable) -> Iterator[list[str]]:
     yield from (with_points, table.lines) if decimal else (table.lines, with_points)
 
 
-def _wrong_count(found: float, declared: int | None) -> PeaksepError:
+def _wrong_count(found: int, declared: int | None) -> PeaksepError:
     if declared is None:
         return PeaksepError("its data table is empty or damaged")
     return PeaksepError(
-        f"it is cut short or damaged: it declares {declared:,} points and holds {int(found):,}"
+        f"it is cut short or damaged: it declares {declared:,} points and holds {found:,}"
     )
 
 
@@ -101,16 +101,16 @@ def _listed(table: DataTable) -> _Points:
     """A table of groups that start with x and y, such as `(XY..XY)` or `(XYW..XYW)`."""
     group = re.match(r"\(?([A-Z\d,]*)", table.form)
     size = max(2, len(re.findall("[A-Z]", group[1] if group else "")))
-    declared, counts = _declared(table), []
+    declared, readings = _declared(table), []
     for lines in _spellings(table):
         numbers = asdf.plain_numbers(re.sub("[()]", " ", "\n".join(lines)))
-        counts.append(len(numbers) / size)
-        if numbers and counts[-1] == (declared or int(counts[-1])):
+        if numbers and len(numbers) == size * (declared or len(numbers) // size):
             return _pairs(table, numbers, size, [])
-    if declared and counts[0] == declared + 1 and table.closed:  # counted from zero
-        numbers = asdf.plain_numbers(re.sub("[()]", " ", "\n".join(next(_spellings(table)))))
-        return _pairs(table, numbers, size, [_miscounted(declared, declared + 1)])
-    raise _wrong_count(counts[0], declared)
+        readings.append(numbers)
+    count, rest = divmod(len(readings[0]), size)
+    if declared and not rest and table.closed and abs(count - declared) < declared / 10:
+        return _pairs(table, readings[0], size, [_miscounted(declared, count)])
+    raise _wrong_count(count, declared)
 
 
 def _pairs(table: DataTable, numbers: list[float], size: int, warnings: list[str]) -> _Points:
@@ -158,13 +158,13 @@ def _evenly_spaced(table: DataTable, room: int) -> _Points:
     expected = first + step * found.line_start
     # Some programs state an XFACTOR and then do not use it.
     drift = min(np.abs(x - expected).max() for x in (line_x, found.line_x)) / np.abs(step)
-    warnings = []
-    if declared and count != declared:
-        if not (table.closed and drift < 0.25 and found.line_start[-1] > count / 2):
-            raise _wrong_count(count, declared)
-        warnings.append(_miscounted(declared, count))
     rounded = (found.line_x == np.round(found.line_x)).all()
     slack = abs((table.number("xfactor") or 1.0) / np.float64(step)) if rounded else 0.0
+    warnings = []
+    if declared and count != declared:  # often the count is wrong; the lines' x values show it
+        if not (table.closed and drift < 1.1 and found.line_start[-1] > count / 2):
+            raise _wrong_count(count, declared)
+        warnings.append(_miscounted(declared, count))
     if drift > 0.5 + slack and len(line_x) == count and (np.diff(line_x) * step > 0).all():
         return line_x, found.y, warnings  # an uneven axis, one point a line
     if drift > 2 + slack:

@@ -3,6 +3,8 @@
 from peaksep.errors import PeaksepError
 
 MAX_BYTES = 1_000_000_000
+MAX_LINE = 20_000_000
+"""Characters in one line of text."""
 MAX_POINTS = 10_000_000
 """In one spectrum."""
 MAX_SPECTRA = 200_000

@@ -126,7 +126,7 @@ def from_labels(labels: Sequence[str]) -> Values | None:
     """The numbers in labels such as `0.25`, `film_25C`, `pH 7` or `time (s) = 30`."""
     if len(labels) < 2 or not all(re.search(r"\d", label) for label in labels):
         return None
-    texts = [unicodedata.normalize("NFKC", each).replace("−", "-").strip() for each in labels]
+    texts = [unicodedata.normalize("NFKC", each[:255]).replace("−", "-").strip() for each in labels]
     found = _assigned(texts) or from_times(texts) or _measured(texts) or _numbered(texts)
     return found if found and len(set(found[0])) > 1 and max(map(abs, found[0])) < 1e300 else None
 

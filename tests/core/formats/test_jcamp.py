@@ -187,3 +187,10 @@ def test_a_cut_file_is_whole_or_refused(read, text):
 def test_damage_is_refused(read, text, cause):
     with pytest.raises(PeaksepError, match=cause):
         read(text)
+
+
+def test_a_lost_line_is_not_taken_for_a_wrong_count(read):
+    lines = data_lines(list(range(1, 61)), "AFFN", 6).splitlines(keepends=True)
+    for lost in range(len(lines)):
+        with pytest.raises(PeaksepError, match="declares 60 points and holds 54"):
+            read(block("".join(lines[:lost] + lines[lost + 1 :]), 60))

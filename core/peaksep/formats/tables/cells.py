@@ -7,8 +7,11 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
-_MISSING = re.compile(r"[-–—?*.]*|n[./]?a\.?|null|none|[-+]?1[.,]#\w+|#[\w/]+[!?]|#n/?[av]", re.I)
+_MISSING = re.compile(
+    r"[-–—?*.]*|n[./]?a\.?|nan|[-+]?inf(inity)?|null|none|[-+]?1[.,]#\w+|#[\w/]+[!?]|#n/?[av]", re.I
+)
 _UNIT = re.compile(r"(?<=\d) ?(nm|[uμ]m|eV|cm-1|1/cm|%)$")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|[.,]\d+|\d+,\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _GROUPED = {
@@ -39,14 +42,21 @@ class Dialect:
 
     def number(self, cell: str) -> float | None:
         """A cell's number, NaN if it is empty or marks a missing value, and None for a word."""
-        if "_" not in cell and (self.decimal != "comma" or "." not in cell):
+        if not cell:
+            return math.nan
+        if (
+            not cell[0].isalpha()
+            and "_" not in cell
+            and (self.decimal != "comma" or "." not in cell)
+        ):
             try:
                 return float(cell.replace(",", ".") if self.decimal == "comma" else cell)
             except ValueError:
                 pass
-        return _spelled(cell, self.decimal) if cell else math.nan
+        return _spelled(cell, self.decimal)
 
 
+@lru_cache(maxsize=4096)  # names and marks for missing values repeat
 def _spelled(cell: str, decimal: str) -> float | None:
     """A number as people and spreadsheets write it: `−1 234,5`, `(0.5)`, `400 nm`."""
     if len(cell) > 60:

@@ -82,7 +82,7 @@ def _of_one_kind(
         if table and np.array_equal(table.columns, largest.columns):
             tables.append(replace(table, top=top))
             top = end
-        elif end - start > 2:
+        elif end - start > 2 and known[start, largest.columns[0]]:
             line = grid.line_numbers[start]
             warnings.append(f"Another table, of {end - start} rows at line {line}, is not read.")
     return tables, warnings[:3] + _other_separator(grid, tables[0].start, tables[-1].end, known)
@@ -153,7 +153,11 @@ def _spans(
             ahead = (grid.numbers[below, lead] - grid.numbers[above, lead]) / step / (below - above)
         stray = ahead > 20 and min(gap + 1 - cuts[-1], len(rows) - gap - 1) < 3
         heading = gap == cuts[-1] and inside[above] >= 5 and text <= _MOST_TEXT_LINES
-        if not heading and (ahead < 0 or stray or (text > _MOST_TEXT_LINES and not 0 < ahead <= 1)):
+        counts = (
+            np.count_nonzero(~np.isnan(grid.numbers[[above, below]]), axis=1) if text else (0, 0)
+        )
+        apart = text > _MOST_TEXT_LINES or text * abs(counts[0] - counts[1]) > 1
+        if not heading and (ahead < 0 or stray or (apart and not 0 < ahead <= 1)):
             cuts.append(gap + 1)
     ends = [*cuts[1:], len(rows)]
     return [(int(rows[a]), int(rows[b - 1]) + 1) for a, b in zip(cuts, ends, strict=True)]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from peaksep.errors import PeaksepError
 from peaksep.formats.options import ReadOptions
-from peaksep.formats.sizes import MAX_POINTS, MAX_SPECTRA, MAX_VALUES, check_count
+from peaksep.formats.sizes import MAX_LINE, MAX_POINTS, MAX_VALUES, check_count
 from peaksep.formats.tables.cells import Dialect
 from peaksep.formats.tables.dialect import find_dialect
 from peaksep.spectrum import Array
@@ -69,11 +69,11 @@ def make_grid(text: str, options: ReadOptions) -> Grid:
     if not lines:
         raise PeaksepError("the file is empty")
     dialect, lines = find_dialect(lines, options)
+    check_count(max(map(len, lines)), MAX_LINE, "characters in a line")
     cells = text.count(dialect.separator) if dialect.separator else 0
     check_count(cells, 2 * MAX_VALUES, "cells")
     pieces = list(_pieces(lines, dialect))
     width = max(numbers.shape[1] for _, numbers, _ in pieces)
-    check_count(width, max(MAX_POINTS, MAX_SPECTRA), "columns")
     _check_shape(len(lines), width, len(text))
     numbers = np.full((len(lines), width), np.nan)
     words = np.zeros(numbers.shape, dtype=bool)

@@ -67,7 +67,7 @@ def _unit_part(heading: str) -> str:
 
 
 def _name_part(heading: str) -> str:
-    match = _UNIT_AFTER.fullmatch(heading[:300])
+    match = _UNIT_AFTER.fullmatch(heading)
     name = match[1] if match and (match[2] or units.y_unit(match[3])) else heading
     return name[1:] if re.match("'[-=+@]", name) else name  # a spreadsheet's mark for text
 
@@ -86,7 +86,7 @@ def read_headings(table: Table, body: int) -> Headings:
             rows.append(cells)
         elif (skipped := skipped + 1) > 1:
             break
-    return Headings(rows[::-1])
+    return Headings([[cell[:255] for cell in row] for row in reversed(rows)])
 
 
 def _aligned(table: Table, row: int) -> list[str]:

@@ -98,7 +98,7 @@ def read_rows(table: Table) -> Contents:
     lost, warnings = _lost_points(table, points, first)
     if len(rows) > 2 and re.fullmatch(r"totals?|summ?e?", grid.cell(top + rows[-1], 0), re.I):
         warnings.append(f"The totals in line {grid.line_numbers[top + rows.pop()]} are not read.")
-    if grid.words[top : table.end][np.ix_(rows, table.columns[points])].any():
+    if grid.words[top : table.end][rows][:, table.columns[points]].any():
         warnings.append("Text among the numbers is read as missing values.")
     described = sorted([*table.label_columns(), *table.columns[~points & ~lost].tolist()])[:12]
     heading = [""] * table.shift + grid.cells(max(0, top - 1))
