@@ -16,7 +16,8 @@ from peaksep.series.global_fit import fit_globally
 from peaksep.series.independent import Task, choose_model, do_task
 from peaksep.series.inputs import Finished, Input, Inputs, load
 from peaksep.series.journal import Journal
-from peaksep.series.pool import Pool, one_thread
+from peaksep.series.pool import Pool
+from peaksep.series.processes import one_thread
 from peaksep.series.recipe import Recipe
 from peaksep.series.results import SeriesFit
 from peaksep.series.settings import SeriesSettings

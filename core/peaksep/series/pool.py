@@ -1,26 +1,24 @@
 """One function over many items: here, on every core, or on a Dask cluster.
 
 Items go out in batches of about a tenth of a second, a few at a time, so memory does not grow
-with their number and a stop is quick. Processes are spawned on every system, as Windows must.
+with their number and a stop is quick.
 """
 
 from __future__ import annotations
 
 import contextlib
-import multiprocessing
 import os
-import signal
-import sys
-import threading
+import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from peaksep.errors import PeaksepError
-from peaksep.progress import Progress, Stopped
+from peaksep.progress import Progress
 from peaksep.series.cluster import cluster_executor
+from peaksep.series.processes import check_stop, one_thread, process_executor, spawning
 from peaksep.version import __version__
 
 Item = TypeVar("Item")
@@ -30,13 +28,6 @@ _WORTH_A_POOL = 1.5  # seconds of work left; starting the processes takes about 
 _MANY = 300  # so many items are worth a pool without timing any
 _BATCH_SECONDS = 0.1
 _MAX_WORKERS = 61  # Windows' limit
-_THREAD_VARIABLES = (
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
-_stop = threading.Event()  # only ever set in a worker
 
 
 def cores() -> int:
@@ -123,14 +114,14 @@ class Pool(contextlib.ExitStack):
         poll: Callable[[], None],
     ) -> Iterator[tuple[int, Result]]:
         running: dict[Future[tuple[list[Result], float]], list[int]] = {}
-        size = 1
+        size, needs_script = 1, bool(queue) and _is_from_script(function)
         while queue or running:
-            self._executor = self._executor or self.enter_context(_process_executor(self.size))
+            self._executor = self._executor or self.enter_context(process_executor(self.size))
             while queue and len(running) < 2 * self.size:
                 fair = max(1, len(queue) // (2 * self.size))  # so that all finish together
                 batch = [queue.popleft() for _ in range(min(size, fair))]
                 items = [fetch(index) for index in batch]
-                with _interrupts_held():
+                with spawning(needs_script):
                     running[self._executor.submit(_run, function, items, __version__)] = batch
             for future in wait(running, timeout=0.05, return_when=FIRST_COMPLETED).done:
                 results, seconds = self._outcome(future)
@@ -147,11 +138,12 @@ class Pool(contextlib.ExitStack):
             raise BrokenExecutor(str(error).partition("\n")[0] or type(error).__name__) from error
 
 
-def one_thread() -> Any:
-    """A context with one BLAS thread: faster on small matrices, and the same sums everywhere."""
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1)
+def _is_from_script(function: object) -> bool:
+    """Whether the work uses something that the user's own script defines."""
+    try:
+        return b"__main__" in pickle.dumps(function)
+    except (AttributeError, TypeError, pickle.PicklingError) as error:
+        raise BrokenExecutor(f"the work cannot be sent: {error}") from error
 
 
 def _run(
@@ -160,60 +152,6 @@ def _run(
     if version != __version__:
         raise PeaksepError(f"a worker runs peaksep {__version__}, not {version}")
     start = time.perf_counter()
-    # Our own workers were limited for good when they started; a cluster's were not.
-    limited = os.environ.get("PEAKSEP_WORKER") == str(os.getpid())
-    with contextlib.nullcontext() if limited else one_thread():
-        results = [function(item, _check_stop) for item in items]
+    with one_thread():
+        results = [function(item, check_stop) for item in items]
     return results, time.perf_counter() - start
-
-
-def _check_stop(share: float, task: str) -> None:
-    if _stop.is_set():
-        raise Stopped
-
-
-@contextlib.contextmanager
-def _process_executor(size: int) -> Iterator[Executor]:
-    from concurrent.futures import ProcessPoolExecutor
-
-    context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
-    # The helper that multiprocessing starts needs a real stderr, which a full-screen app replaces.
-    with contextlib.redirect_stderr(sys.__stderr__):
-        executor = ProcessPoolExecutor(size, context, _start_worker, (lifeline,))
-    try:
-        yield executor
-    finally:
-        executor.shutdown(wait=False, cancel_futures=True)
-        held.close()
-        lifeline.close()
-
-
-@contextlib.contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A worker spawned in here inherits the mask, so Ctrl-C cannot break it while it starts."""
-    if sys.platform == "win32":
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _start_worker(lifeline: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))  # for libraries not loaded yet
-    os.environ["PEAKSEP_WORKER"] = str(os.getpid())
-    one_thread()
-    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
-
-
-def _end_with_parent(lifeline: Any) -> None:
-    """The pipe closes when the parent stops the work or is killed."""
-    with contextlib.suppress(EOFError, OSError):
-        lifeline.recv()
-    _stop.set()
-    time.sleep(1.0)  # time to end in good order
-    os._exit(0)

@@ -1,6 +1,8 @@
 import csv
 import json
 import multiprocessing
+import subprocess
+import sys
 from dataclasses import replace
 from functools import partial
 
@@ -86,6 +88,22 @@ def test_workers_give_the_same_results_and_a_bad_file_stops_nothing(files):
     assert away.with_values(range(7)).values[2:5] == (2, None, 3)
     with pytest.raises(PeaksepError, match="8 spectra but 2 values"):
         away.with_values([1, 2])
+
+
+def test_workers_do_not_run_the_users_script_again(files, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import sys\n"
+        "from peaksep.peaks.settings import FitSettings, Peak\n"
+        "from peaksep.series.analysis import fit_series\n"
+        "from peaksep.series.recipe import Recipe\n"
+        "print('start', flush=True)\n"
+        "recipe = Recipe((Peak(35), Peak(60)), FitSettings(('gaussian',)))\n"
+        "result = fit_series(sys.argv[1:], recipe, workers=2)\n"
+        "print(len(result.fitted), result.warnings)\n"
+    )
+    ran = subprocess.run([sys.executable, script, *files[:2]], capture_output=True, text=True)
+    assert (ran.stdout, ran.stderr) == ("start\n2 ()\n", "")
 
 
 def test_files_of_the_same_name_are_told_apart(tmp_path):

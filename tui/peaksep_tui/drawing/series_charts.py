@@ -15,7 +15,7 @@ from peaksep_tui.drawing.marks import Chart, Figure, Label, Line, Mark, Points, 
 
 RATIO = "ratio of areas"
 _SYMBOLS = "123456789abcdefghijklmnopqrstuvwxyz"
-_CROWDED = 150  # spectra; beyond this, symbols would hide each other
+_CROWDED = 120  # points of all trends; beyond this, symbols would hide each other
 
 
 def chosen_trends(result: SeriesFit, parameter: str, number: int = 0) -> dict[int, Trend]:
@@ -32,7 +32,7 @@ def trend_figure(result: SeriesFit, parameter: str, trends: dict[int, Trend]) ->
     for number, trend in trends.items():
         y, errors, ink = trend.values[order], trend.errors[order], max(number - 1, 0)
         label = _peak_name(result, number) if number else ""
-        if len(x) <= _CROWDED:
+        if len(x) <= 25 or len(x) * max(len(trends), 2) <= _CROWDED:
             symbol = _SYMBOLS[ink % len(_SYMBOLS)] if len(trends) > 1 else "●"
             marks.insert(len(marks) // 2, Line(x, y, ink=ink))  # finer than the symbols' cells
             marks.append(Points(x, y, label, ink, symbol, errors))
@@ -64,7 +64,8 @@ def curves_figure(curves: Curves) -> Figure:
     x, marks = spectrum.x, list[Mark]()
     for peak, part in zip(curves.peaks, curves.components(), strict=True):
         top = peak.height + float(np.interp(peak.center, x, curves.background))
-        marks.append(Line(x, curves.background + part, ink=peak.index, style="dotted"))
+        seen = np.abs(part) > 0.03 * abs(peak.height)  # the tails would smear the background
+        marks.append(Line(x, np.where(seen, curves.background + part, np.nan), ink=peak.index))
         marks.append(Label(peak.center, top, str(peak.index + 1), peak.index))
     fit = [Line(x, spectrum.y, "data"), *marks, Line(x, total, "fit", "accent")]
     residual = Chart([Line(x, spectrum.y - total), Rule(y=0)], "residual")

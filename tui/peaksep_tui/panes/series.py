@@ -49,8 +49,7 @@ _START = (
 
 class SeriesPane(Pane):
     DEFAULT_CSS = """
-    SeriesPane > TableView { max-height: 6; }
-    .-tall SeriesPane > TableView { max-height: 30%; }
+    SeriesPane > TableView { max-height: 29%; }
     SeriesPane > .remark { height: 1; text-wrap: nowrap; text-overflow: ellipsis; }
     """
     ABOUT = (
@@ -236,11 +235,19 @@ class SeriesPane(Pane):
     def _set_ratio(self, pair: tuple[int, ...]) -> None:
         """A ratio needs no new fit."""
         memo, before = self.workspace.series_fit, self.session
-        after = replace(before, series=replace(before.series, area_ratio=pair))
-        if fresh := memo.peek(before):
-            memo.remember(after, fresh.with_ratio(pair))
-        self._parameter, self._shows_fit = charts.RATIO, False
-        self.change(after, "ratio of areas")
+        fresh = memo.peek(before)
+
+        def with_pair(session: Session) -> Session:
+            return replace(session, series=replace(session.series, area_ratio=pair))
+
+        def then(result: SeriesFit | None) -> None:
+            if result:
+                memo.remember(with_pair(before), result)
+            self._parameter, self._shows_fit = charts.RATIO, False
+            self.change(with_pair(self.session), "ratio of areas")
+
+        with_pair(before)  # a bad pair is refused while the prompt is still open
+        self.run("Ratio of areas", lambda _: fresh.with_ratio(pair) if fresh else None, then)
 
     def action_open(self) -> None:
         result = self._shown()

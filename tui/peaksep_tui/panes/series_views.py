@@ -17,11 +17,11 @@ def columns(result: SeriesFit, parameter: str, trends: dict[int, Trend]) -> list
     titles = [
         f"{parameter} {number}" if number else trend_title(result, RATIO) for number in trends
     ]
-    axis = result.axis_name
+    names = (result.axis_name, result.axis_name.partition(" (")[0], "value")
     return [
         Column(" ", numeric=False),
         Column("name", numeric=False),
-        Column(axis if len(axis) <= 11 else axis.partition(" (")[0][:14]),
+        Column(next(name for name in names if len(name) <= 11)),
         *(Column(title, optional=place) for place, title in enumerate(titles)),
         Column("DIS", optional=len(titles)),
         Column("flag" if any(result.flags) else "", numeric=False, optional=len(titles) + 1),

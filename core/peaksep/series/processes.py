@@ -1,0 +1,86 @@
+"""Worker processes: spawned on every system, as on Windows, and never outliving their parent."""
+
+from __future__ import annotations
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from types import ModuleType
+from typing import Any
+
+from peaksep.progress import Stopped
+
+_THREAD_VARIABLES = (
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+_stop, _limited = threading.Event(), threading.Event()  # only ever set in a worker
+
+
+def one_thread() -> Any:
+    """A context with one BLAS thread: faster on small matrices, and the same sums everywhere."""
+    from threadpoolctl import threadpool_limits
+
+    return contextlib.nullcontext() if _limited.is_set() else threadpool_limits(1)
+
+
+def check_stop(share: float, task: str) -> None:
+    if _stop.is_set():
+        raise Stopped
+
+
+@contextlib.contextmanager
+def process_executor(size: int) -> Iterator[Executor]:
+    from concurrent.futures import ProcessPoolExecutor
+
+    context = multiprocessing.get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
+    # The helper that multiprocessing starts needs a real stderr, which a full-screen app replaces.
+    with contextlib.redirect_stderr(sys.__stderr__):
+        executor = ProcessPoolExecutor(size, context, _start_worker, (lifeline,))
+    try:
+        yield executor
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
+        held.close()
+        lifeline.close()
+
+
+@contextlib.contextmanager
+def spawning(needs_script: bool) -> Iterator[None]:
+    """Submit work in here, because that is when a worker starts."""
+    with contextlib.ExitStack() as stack:
+        if (
+            sys.platform != "win32"
+        ):  # the worker inherits the mask, so Ctrl-C cannot break its start
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        if not needs_script:  # or each worker would run it again, if it has no `__main__` guard
+            stack.callback(sys.modules.__setitem__, "__main__", sys.modules["__main__"])
+            sys.modules["__main__"] = ModuleType("__main__")
+        yield
+
+
+def _start_worker(lifeline: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))  # for libraries not loaded yet
+    one_thread()  # for good
+    _limited.set()
+    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
+
+
+def _end_with_parent(lifeline: Any) -> None:
+    """The pipe closes when the parent stops the work or is killed."""
+    with contextlib.suppress(EOFError, OSError):
+        lifeline.recv()
+    _stop.set()
+    time.sleep(1.0)  # time to end in good order
+    os._exit(0)
