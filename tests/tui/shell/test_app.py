@@ -14,6 +14,7 @@ from peaksep.session.examples import example_names
 from peaksep.session.sources import open_sources
 from peaksep.session.storage import load_session, save_session
 from peaksep_tui import preferences
+from peaksep_tui.panes.base import Pane
 from peaksep_tui.panes.load import LoadPane
 from peaksep_tui.widgets import plot
 from tests.tui.support import running, two_peaks_file
@@ -199,6 +200,17 @@ async def test_all_tabs_fit_80_columns_and_a_smaller_window_gets_a_notice():
         assert "enlarge the window to 80x24" in user.screen
         await user.resize(80, 24)
         assert "enlarge" not in user.screen
+
+
+async def test_a_panes_style_can_follow_the_windows_size():
+    class Sized(Pane):
+        DEFAULT_CSS = "Sized { max-height: 3; } .-tall Sized { max-height: 9; }"
+
+    async with running() as user:
+        await user.app.screen.mount(pane := Sized())
+        assert pane.styles.max_height.value == 3
+        await user.resize(160, 50)
+        assert pane.styles.max_height.value == 9
 
 
 async def test_preferences_persist(data):

@@ -59,7 +59,6 @@ NO_DATA = "No spectrum is open. Press o to open a file."
 
 
 class Pane(Vertical):
-    SCOPED_CSS = False  # or `.-tall FitPane` could never match; so name the pane in each rule
     DEFAULT_CSS = """
     Pane { layers: default cover; }
     Pane > .cover {
@@ -77,6 +76,10 @@ class Pane(Vertical):
     """The pane's terms, each explained in one sentence."""
     WIDGETS: ClassVar[tuple[type[Widget], ...]] = ()
     """The classes of its widgets that have `ACTIONS` of their own, for help and the docs."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.SCOPED_CSS = False  # or `.-tall FitPane` never matches; so name the pane in each rule
 
     def __init__(self) -> None:
         self._curtain = Static(classes="cover")
