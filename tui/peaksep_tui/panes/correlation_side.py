@@ -29,6 +29,7 @@ _CROSS_COLUMNS = (
 
 
 class Side(Vertical):
+    SCOPED_CSS = False  # so that the screen's class `-tall` can match
     DEFAULT_CSS = """
     Side TableView { max-height: 6; }
     .-tall Side TableView { max-height: 13; }
