@@ -20,6 +20,8 @@ def session_bundle(session: Session, workspace: Workspace) -> Bundle:
     parts = list(_computed(session, workspace))
     if not parts:
         raise PeaksepError("There is nothing to export yet. Press a to analyse the spectrum.")
+    every = tuple(str(source.path) for source in session.sources)
+    parts = [replace(part, sources=part.sources or every) for part in parts]
     return describe(session, merge(parts))
 
 

@@ -73,13 +73,13 @@ def fit_globally(
         raise PeaksepError(f"nothing to share: the fit has no free {' or '.join(shared)}")
     solved = []
     for done, problems in enumerate(regions):
-        stage = part(part(progress, 0.1, 0.7), done / len(regions), (done + 1) / len(regions))
+        stage = part(part(progress, 0.1, 0.5), done / len(regions), (done + 1) / len(regions))
         solved.append(_solve(problems, shared, stage))
     warnings += _warnings(members, solved)
 
     def results() -> Results:
         yield from failures.items()
-        clock = Countdown(len(members), part(progress, 0.7, 1), "Described")
+        clock = Countdown(len(members), part(progress, 0.5, 1), "Finished")
         for row, member in enumerate(members):
             clock.report()
             yield member.place, _summary(member, row, peaks, [each for _, each in solved], recipe)
@@ -132,11 +132,8 @@ def _solve(
     problems: Sequence[Problem], shared: Sequence[str], progress: Progress
 ) -> tuple[JointOptimum, JointErrors]:
     mask = shared_mask(problems[0], shared)
-    best = find_joint_optimum(problems, mask, part(progress, 0, 0.85))
-    errors = JointErrors(
-        best.solutions, mask, best.weights, lambda: progress(0.9, "Working out the errors")
-    )
-    return best, errors
+    best = find_joint_optimum(problems, mask, part(progress, 0, 0.7))
+    return best, JointErrors(best.solutions, mask, best.weights, part(progress, 0.7, 1))
 
 
 def _warnings(

@@ -12,7 +12,7 @@ residual is measured too, and what it has beyond chance is added to `V` once for
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +22,7 @@ from peaksep.peaks.residuals import noise_spectrum, transform
 from peaksep.peaks.solver import Mask
 from peaksep.peaks.uncertainty import Uncertainty, assess
 from peaksep.peaks.uncertainty import inverse_root as inverse_root
+from peaksep.progress import Progress
 from peaksep.spectrum import Array
 
 _CHANCE = 4.0  # standard deviations by which the mean residual must exceed what noise leaves
@@ -62,15 +63,15 @@ class _Share:
 
 class JointErrors:
     def __init__(
-        self, solutions: Sequence[Solution], shared: Mask, weights: Array, tick: Callable[[], None]
+        self, solutions: Sequence[Solution], shared: Mask, weights: Array, progress: Progress
     ) -> None:
         self._solutions, self._shared, self._weights = solutions, shared, weights
         self._moving = shared & ~np.any([solution.at_bound for solution in solutions], axis=0)
         count, x = int(self._moving.sum()), solutions[0].problem.points.x
         normal, spread = np.zeros((2, count, count))
         common, size = _Common(x, count), np.zeros(count)
-        for solution, weight in zip(solutions, weights, strict=True):
-            tick()
+        for done, (solution, weight) in enumerate(zip(solutions, weights, strict=True)):
+            progress(done / len(solutions), "Working out the errors")
             share = _Share(solution, shared, self._moving)
             normal += weight * share.lever @ share.lever.T
             spread += weight**2 * share.covariance(share.lever)

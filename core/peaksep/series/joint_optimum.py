@@ -6,6 +6,8 @@ is. Only the best, and a rival that the sample cannot rule out, go on to all of 
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -20,6 +22,7 @@ from peaksep.series.joint import Joint
 from peaksep.spectrum import Array
 
 _SAMPLE, _STARTS = 24, 4
+_USUAL_PASSES, _USUAL_SAMPLE_PASSES = 6, 40
 _ROUGH, _FINE = 1e-6, 1e-11
 _UNDECIDED, _AS_GOOD = 25.0, 4.0  # differences in χ²
 _OUTLYING = 3.0  # times the median residual
@@ -44,11 +47,16 @@ def find_joint_optimum(
     problems: Sequence[Problem], shared: Mask, progress: Progress, quick: bool = False
 ) -> JointOptimum:
     """`quick` tries fewer starts and stops sooner: enough to rank models."""
-    task = (0.0, "Trying starts for the global fit")
-    places = spread(len(problems), _SAMPLE)
+    places, visits = spread(len(problems), _SAMPLE), itertools.count()
+    usual = _USUAL_PASSES * len(problems) + _USUAL_SAMPLE_PASSES * len(places)
+
+    def tick() -> None:
+        # The number of steps is not known beforehand: the share slows as it passes the usual.
+        progress(math.tanh(next(visits) / usual), "Fitting all spectra together")
+
     sample, whole = (
-        Joint(chosen, shared, lambda: progress(*task))
-        for chosen in ([problems[at] for at in places], problems)
+        Joint([problems[at] for at in places], shared, tick),
+        Joint(problems, shared, tick),
     )
     starts = [
         _extend(sample, [at], row[None]) for at, row in _starts(sample, 2 if quick else _STARTS)
@@ -57,7 +65,6 @@ def find_joint_optimum(
     tried = [_Descent(*sample.solve(start, weights, _ROUGH, 60)) for start in starts]
     final = []
     for done, found in enumerate(_contenders(sample, tried, _UNDECIDED)):
-        task = (0.2 + 0.3 * done, "Global fit")
         start = _extend(whole, places, found.values)
         weights = weights if done else _weights(whole, start)
         final.append(_Descent(*whole.solve(start, weights, _ROUGH if quick else _FINE, 300)))

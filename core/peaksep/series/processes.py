@@ -58,9 +58,7 @@ def process_executor(size: int) -> Iterator[Executor]:
 def spawning(needs_script: bool) -> Iterator[None]:
     """Submit work in here, because that is when a worker starts."""
     with contextlib.ExitStack() as stack:
-        if (
-            sys.platform != "win32"
-        ):  # the worker inherits the mask, so Ctrl-C cannot break its start
+        if sys.platform != "win32":  # workers inherit the mask: Ctrl-C cannot break their start
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
         if not needs_script:  # or each worker would run it again, if it has no `__main__` guard

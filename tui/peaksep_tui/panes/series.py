@@ -99,10 +99,12 @@ class SeriesPane(Pane):
             self._result, self._indices = result, kept.take(places, mode="clip")
         row = min(int(np.searchsorted(self._indices, self.session.current)), len(self._indices) - 1)
         self._draw(result, row)
-        self._table.select(row)
+        if row != self._table.row:
+            self._table.select(row)
         remark = views.remark(result, row, self.look)
         text = Text(f" {printable(self.look.spell(remark.plain))}", remark.style)
-        self._remark.update(text, layout=False)
+        if text != self._remark.content:
+            self._remark.update(text, layout=False)
 
     def _check(self) -> None:
         self.shell.require_data()
