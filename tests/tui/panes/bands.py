@@ -12,10 +12,12 @@ TRUTH = ((1630, 0.5, 24), (1655, 1.0, 26), (1720, 0.6, 20))
 GUESSES = (Peak(1628, 0.4, 20), Peak(1657, 0.9, 30), Peak(1722, 0.5, 25))
 
 
-def bands(peaks=GUESSES, spike=0.0, **settings):
+def bands(peaks=GUESSES, spike=0.0, dip=0.0, **settings):
     x = np.linspace(1560, 1780, 221)
     y = 0.1 + np.random.RandomState(3).normal(0, 0.004, len(x))  # a stream that never changes
-    y += sum(h * np.exp(-4 * np.log(2) * ((x - c) / w) ** 2) for c, h, w in TRUTH)
+    y += sum(
+        h * np.exp(-4 * np.log(2) * ((x - c) / w) ** 2) for c, h, w in (*TRUTH, (1600, -dip, 12))
+    )
     y[(x >= 1665) & (x <= 1668)] += spike
     source = embedded_source(Spectrum(x, y, "simulated", "cm-1", "absorbance"))
     return Session((source,), peaks=peaks, fit=FitSettings(**{"models": ("gaussian",), **settings}))

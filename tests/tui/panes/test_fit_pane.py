@@ -63,6 +63,7 @@ async def test_bootstrap_intervals_hold_the_fitted_values():
         for row, peak in zip(table(user), result(user).fit.peaks, strict=True):
             low, high = map(float, row[1].split(".."))
             assert low < peak.center < high < low + 8 * peak.center_err
+        assert len(user.app.pane.current_table()) == 3 * 5
         await user.press("enter")
         assert "95%" in user.screen and "independent" in user.screen
 
@@ -90,8 +91,9 @@ async def test_a_variant_is_compared_sorted_and_adopted():
         await user.answer("[split]")
         await user.press("M", "5")
         rows = table(user)
-        assert rows[0][:3] == ["gaussian", "3", "[split]"] or rows[0][2] == "one more"
-        assert rows[0][-1] == "0.0*" and {"one more", "one fewer"} <= {row[2] for row in rows}
+        by_list = {row[2]: row for row in rows}
+        assert by_list["[split]"][:2] == ["gaussian", "3"] and by_list["[split]"][-1] == "0.0*"
+        assert (by_list["one more"][1], by_list["one fewer"][1]) == ("3", "1")
         assert f"Effective size {result(user).fit.n_effective:.0f} of 221" in user.screen
         await user.press("<", "<", "<", "<")
         dis = [float(row[4].rstrip("*")) for row in table(user)]
@@ -112,3 +114,14 @@ async def test_limits_follow_the_selected_pair():
     async with running(bands((Peak(1655),))) as user:
         await user.press("6")
         assert "no pair" in user.screen
+
+
+async def test_a_negative_peak_is_fitted_once_it_is_allowed():
+    dip = Peak(1600, 0.1, 12)
+    async with running(bands((dip, *GUESSES), dip=0.3)) as user:
+        await user.press("3", "c")
+        await user.answer("negative")
+        await user.press("right", "enter")
+        await user.answer("-0.2")
+        await user.press("f")
+        assert result(user).fit.peaks[0].height == pytest.approx(-0.3, abs=0.01)

@@ -61,37 +61,28 @@ async def test_the_main_walk(name, tmp_path):
 
 
 BAD_FILES = {
-    "empty.csv": "",
-    "words.csv": "one,two\nthree,four\nfive,six\n",
-    "missing.csv": "".join(f"{x},nan\n" for x in range(20)),
+    "empty.csv": ("", "is empty"),
+    "words.csv": ("one,two\nthree,four\nfive,six\n", "numbers"),
+    "missing.csv": ("".join(f"{x},nan\n" for x in range(20)), "number"),
 }
 
 
-async def test_bad_input_is_explained_and_the_work_stays(tmp_path):
+async def test_bad_input_is_explained_and_the_work_stays(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     async with running(bands()) as user:
         await user.press("f")
         work, shown = user.session, table(user)
-        for name, text in BAD_FILES.items():
+        for name, (text, cause) in BAD_FILES.items():
             (tmp_path / name).write_text(text)
             await user.press("o")
-            await user.answer(tmp_path / name)
-            assert name in user.screen.replace("\n", "")
-            await user.press("escape")
-            if user.session != work:  # it opened, and fails only when it is used
-                await user.press("4")
-                assert "number" in prose(user)
-                await user.press("u")
+            await user.answer(f"./{name}")
+            assert name in user.screen and cause in prose(user)
             assert user.session == work
-
         await user.press("1", "r")
         await user.answer("10 20")
-        assert "!" in user.screen or "range" in prose(user).split("> 10 20")[1]
-        await user.answer("".join([]))
-        await user.press("escape")
-        assert user.session == work
-
-        await user.press("4")
-        assert table(user) == shown
+        assert "10 to 20 is empty" in prose(user)
+        await user.press("escape", "4")
+        assert user.session == work and table(user) == shown
 
 
 async def test_too_few_points_for_the_parameters():
@@ -110,7 +101,5 @@ async def test_a_constant_file_and_rows_of_nan(tmp_path):
         assert "NaN" in user.screen
         await user.press("2")
         assert "0 candidates" in user.screen
-        for pane in "a56":
-            await user.press(pane)
-            assert "constant" in prose(user) or "Press a" in prose(user)
-        assert user.session.count == 1
+        await user.press("p", "f")
+        assert "flat.csv: it is constant" in prose(user) and len(user.session.peaks) == 1

@@ -92,7 +92,7 @@ def overlay_figure(
 ) -> Figure:
     """The data's and a model's curve, second and fourth derivative, each pair in one chart."""
     titles = (fit.spectrum.y_unit or "spectrum", "second derivative", "fourth derivative")
-    charts = []
+    charts: list[Chart] = []
     for title, measured, fitted in zip(titles, data, model, strict=True):
         x, margin = fit.spectrum.x, width / 2 if charts else 0.0
         marks = [

@@ -75,7 +75,7 @@ class DerivePane(Pane):
     def __init__(self) -> None:
         super().__init__()
         self.plot, self.remarks = Plot(), Remarks()
-        self._view, self._odd = "spectrum", False
+        self._view, self._odd_orders = "spectrum", False
         self._found: Derivatives | None = None
         self._candidates: tuple[Peak, ...] = ()
         self._warnings: tuple[str, ...] = ()
@@ -92,7 +92,7 @@ class DerivePane(Pane):
             self._candidates,
             self.session.peaks,
             sharpened=self._sharpened(found),
-            orders=(1, 3) if self._odd else (2, 4),
+            orders=(1, 3) if self._odd_orders else (2, 4),
         )
         self.plot.show(figure)
         self.on_plot_moved()
@@ -177,7 +177,7 @@ class DerivePane(Pane):
         self.redraw()
 
     def action_odd(self) -> None:
-        self._odd = not self._odd
+        self._odd_orders = not self._odd_orders
         self.redraw()
 
     def action_candidate(self, direction: int) -> None:

@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from peaksep.errors import PeaksepError
 from peaksep.export.separation import intervals_table, peaks_table
 from peaksep.export.table import Table
+from peaksep.series.summary import summarize
 from peaksep_tui.actions import Action
 from peaksep_tui.dialogs.page import Page, Section
 from peaksep_tui.dialogs.prompt import Prompt, number
@@ -77,7 +78,7 @@ class FitPane(FitSettingsPane):
         self.table.styles.max_height = None if self.plot.display else height - 5
         selected = fit.peaks[self.table.row].index if fit.peaks and self._picked else None
         self.draw(fit_figure(fit, self.fitted.spectrum, selected))
-        warnings = [f"! {warning}" for warning in result.warnings]
+        warnings = [f"! {warning}" for warning in fit_results.warnings(result)]
         rows = 1 if self._enlarged == 1 else min(max((height - 16 - len(fit.peaks)) // 2, 1), 6)
         more = "w shows all" if len(warnings) == 1 else f"w shows all {len(warnings)}"
         self.remarks.show(warnings, self.look, rows, self.look.warning, more)
@@ -88,18 +89,22 @@ class FitPane(FitSettingsPane):
 
     def on_table_view_moved(self) -> None:
         self._picked = True
+        for peak in self.fitted.shown.fit.peaks[self.table.row :][:1]:
+            self.plot.reveal(peak.center)
         self.redraw()
 
     def current_table(self) -> Table:
-        fit = self.fitted.fresh.fit
-        return intervals_table(fit) if self._shows_intervals else peaks_table(fit)
+        result = self.fitted.fresh
+        return (
+            intervals_table(summarize(result)) if self._shows_intervals else peaks_table(result.fit)
+        )
 
     def action_details(self) -> None:
         sections = fit_results.details(self.fitted.shown, self.table.row)
         self.ask(Page("Results" if self.fitted.current else "Results, out of date", sections))
 
     def action_warnings(self) -> None:
-        warnings = self.fitted.shown.warnings
+        warnings = fit_results.warnings(self.fitted.shown)
         if warnings:
             self.ask(Page(counted(len(warnings), "warning"), [Section(text=w) for w in warnings]))
         else:

@@ -75,6 +75,11 @@ def _interval(peak: FittedPeak, name: str) -> str:
     return "{}..{}".format(*(to_resolution(end, (high - low) / 2) for end in (low, high)))
 
 
+def warnings(result: Separation) -> list[str]:
+    """Those on the fit come first: there may be room for only one."""
+    return sorted(result.warnings, key=lambda warning: warning not in result.fit.warnings)
+
+
 def details(result: Separation, at: int) -> list[Section]:
     """All that is known of `result.fit.peaks[at]`, then of the fit as a whole."""
     fit, chosen = result.fit, result.chosen

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -89,7 +90,7 @@ class FitSettingsPane(Pane):
     def action_settings(self) -> None:
         fit = self.session.fit
         noise = "white" if fit.noise == "white" else "correlated as measured"
-        options = [
+        options: list[Option[Callable[[], None]]] = [
             Option(self.action_model, "model", ", ".join(fit.models) or "automatic"),
             Option(self.action_background, "background", fit.background),
             Option(self.action_noise, "noise", noise),

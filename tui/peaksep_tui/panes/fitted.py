@@ -8,7 +8,7 @@ from peaksep.session.memo import Key
 from peaksep.spectrum import Spectrum
 from peaksep_tui.panes.base import Pane
 
-NO_PEAKS = "Press a to find the peaks and fit them, or place your own in pane 2 or 3."
+NO_PEAKS = "Press a to find the peaks and fit them.\nOr place your own in pane 2 or 3."
 NOT_FITTED = "Press f to fit."
 
 

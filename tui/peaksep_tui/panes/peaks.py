@@ -26,7 +26,8 @@ from peaksep_tui.widgets.remarks import Remarks
 from peaksep_tui.widgets.table import Column, Row, TableView
 
 NO_PEAKS = "No peaks yet: p adds one at the cursor, and a finds them all."
-HINT = "F fix  b bound  t tie  / split  M merge  d delete  Space off  n label"
+HINT = "h l cursor  F fix  b bound  t tie  / split  M merge  d delete  Space off"
+ARROWS = "The arrows move the cursor, and p adds a peak. Tab gives them to the table."
 
 
 class PeaksPane(FitSettingsPane):
@@ -92,14 +93,19 @@ class PeaksPane(FitSettingsPane):
         self.table.column = self._editable(self.table.column)
         self.table.display = bool(peaks)
         self.draw(guess_figure(values.spectrum, peaks, values.settings, self.table.row))
-        held = "; ".join(constraints(peaks[self.table.row])) if peaks else ""
-        text = f"Peak {self.table.row + 1}: {held}" if held else HINT if peaks else NO_PEAKS
-        self.remarks.show([text], self.look, 2, self.look.muted if text == HINT else "")
+        if not peaks or self._arrows_in_plot:
+            self.remarks.show([ARROWS if peaks else NO_PEAKS], self.look, 1)
+        elif held := "; ".join(constraints(peaks[self.table.row])):
+            self.remarks.show([f"Peak {self.table.row + 1}: {held}"], self.look, 2)
+        else:
+            self.remarks.show([HINT], self.look, 1, self.look.muted)
 
     def _row(self, index: int, peak: Peak, values: Values) -> Row:
         number = Text(str(index + 1), ink_style(index, self.look))
         row = [number, *(values.cell(peak, name, self.look.warning) for name in values.names)]
         seen = EVIDENCE[peak.evidence].short if peak.enabled else "disabled"
+        if peak.enabled and not values.spectrum.x[0] <= peak.center <= values.spectrum.x[-1]:
+            seen = "out of range"
         row += map(Text, (seen, peak.label, "; ".join(constraints(peak))))
         if not peak.enabled:
             return [
@@ -108,6 +114,8 @@ class PeaksPane(FitSettingsPane):
         return row
 
     def on_table_view_moved(self) -> None:
+        if self.session.peaks:
+            self.plot.reveal(self.peak.center)
         self.redraw()
 
     def current_table(self) -> export.Table:
@@ -159,13 +167,9 @@ class PeaksPane(FitSettingsPane):
     def _editable(self, column: int, direction: int = -1) -> int:
         """The parameters and the label can be selected."""
         last = len(self.values.names)
-        return (
-            max(column, 1)
-            if column <= last
-            else last
-            if column == last + 1 and direction < 0
-            else last + 2
-        )
+        if column <= last:
+            return max(column, 1)
+        return last if column == last + 1 and direction < 0 else last + 2
 
     def put(self, peak: Peak, what: str, *, merge: bool = False) -> None:
         self.change(with_peak(self.session, self.index, peak), what, merge=merge)
@@ -192,14 +196,12 @@ class PeaksPane(FitSettingsPane):
 
     def action_arrows(self) -> None:
         self._arrows_in_plot = not self._arrows_in_plot
-        self.say(f"← and → move in the {'plot' if self._arrows_in_plot else 'table'}.")
+        self.redraw()
 
     def action_add(self) -> None:
         # While peaks are being placed, the arrows stay with the cursor that places them.
         self._arrows_in_plot |= not self.session.peaks
         self.add(Peak(self.cursor))
-        if self._arrows_in_plot:
-            self.say("← and → move the cursor. Tab gives them to the table.")
 
     def action_add_typed(self) -> None:
         dialogs.ask_new(self)

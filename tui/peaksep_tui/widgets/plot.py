@@ -96,6 +96,11 @@ class Plot(Widget):
         """Put the cursor on the point nearest to `x`. It sends no `Moved`."""
         self._go(self._port.at(x))
 
+    def reveal(self, x: float) -> None:
+        """Bring `x` into a zoomed view, if it is not there."""
+        if self._port.zoomed and not self.view[0] <= x <= self.view[1]:
+            self.move_to(x)
+
     def is_at(self, x: float, columns: float = 0.75) -> bool:
         """Whether the cursor is within `columns` of `x`, or as near to it as it can stand."""
         if self.cursor is None:

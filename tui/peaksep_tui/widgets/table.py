@@ -19,6 +19,7 @@ from peaksep_tui.terminal import Look
 Row = Sequence[str | Text]
 _SAMPLE = 60  # rows measured for the columns' widths, besides those on screen
 _LEAST_TEXT = 8
+_HEADING = -1
 _COLUMN_ACTIONS = (
     Action("left h", "move_column(-1)", "Select the column to the left"),
     Action("right l", "move_column(1)", "Select the column to the right"),
@@ -83,6 +84,8 @@ class TableView(Widget):
         self._rows: dict[int, list[Text]] = {}
         self._widths: list[int] = []
         self._shown: dict[int, int] = {}
+        self._strips: dict[tuple[int, int | None, bool], Strip] = {}
+        self._laid_out: object = None
         self._top = 0
 
     def show(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
@@ -93,7 +96,7 @@ class TableView(Widget):
         """As `show`, but `row(index)` is called only for the rows that are needed."""
         resized = count != self.count
         self.columns, self.count, self._source = columns, count, row
-        self._rows, self._widths = {}, []
+        self._rows, self._strips, self._widths = {}, {}, []
         self.select(self.row, self.column)
         self.refresh(layout=resized)
 
@@ -150,6 +153,9 @@ class TableView(Widget):
         self._top = max(min(top, self.count - page), 0)
         self._measure(range(self._top, min(self._top + page, self.count)))
         self._shown = self._fit(self.size.width - 2)
+        layout = self._shown, self.size.width, self._base, self._look
+        if layout != self._laid_out or len(self._strips) > 4 * page:
+            self._laid_out, self._strips = layout, {}
         return super().render_lines(crop)
 
     def _measure(self, visible: range) -> None:
@@ -193,21 +199,30 @@ class TableView(Widget):
         return sorted(kept)
 
     def render_line(self, y: int) -> Strip:
-        look, index = self._look, self._top + y - 1
-        if y == 0:
-            titles = [Text(look.spell(column.title)) for column in self.columns]
-            line = self._line(titles, " ", self._more(self._top > 0, "↑"))
-            line.stylize_before(look.muted)
-            line.stylize("underline", 1, len(line.plain.rstrip(" ↑^")))
-        elif index < self.count:
-            selected = self._has_cursor and index == self.row
-            more = self._more(y == self.size.height - 1 and index < self.count - 1, "↓")
-            line = self._line(self.cells(index), ">" if selected else " ", more, selected)
-        else:
-            line = Text()
-        line.stylize_before(self._base)
-        strip = Strip(line.render(self.app.console))
-        return strip.adjust_cell_length(self.size.width, self._base)
+        index = self._top + y - 1 if y else _HEADING
+        selected = self._has_cursor and index == self.row
+        more = self._top > 0 if y == 0 else y == self.size.height - 1 and index < self.count - 1
+        key = index, self.column if selected else None, more
+        if key not in self._strips:
+            line = self._line_at(index, selected, more)
+            line.stylize_before(self._base)
+            strip = Strip(line.render(self.app.console))
+            self._strips[key] = strip.adjust_cell_length(self.size.width, self._base)
+        return self._strips[key]
+
+    def _line_at(self, index: int, selected: bool, more: bool) -> Text:
+        look = self._look
+        if index >= self.count:
+            return Text()
+        if index != _HEADING:
+            return self._line(
+                self.cells(index), ">" if selected else " ", self._more(more, "↓"), selected
+            )
+        titles = [Text(look.spell(column.title)) for column in self.columns]
+        line = self._line(titles, " ", self._more(more, "↑"))
+        line.stylize_before(look.muted)
+        line.stylize("underline", 1, len(line.plain.rstrip(" ↑^")))
+        return line
 
     def _more(self, hidden: bool, arrow: str) -> str:
         return self._look.spell(arrow) if hidden else " "
