@@ -197,7 +197,7 @@ class PeaksepApp(App[None]):
         self.request_frame()
 
     def require_data(self) -> None:
-        if not self.document.session.count:
+        if not self.workspace.spectra(self.document.session):
             raise PeaksepError(NO_DATA)
 
     def report(self, error: Exception) -> None:

@@ -12,6 +12,7 @@ import json
 import secrets
 import sys
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -89,13 +90,14 @@ class Autosave:
         self._wanted: _State = None
         self._written: _State = None
         self._timer: asyncio.TimerHandle | None = None
+        self._rest = 0.0
         self._warned = self.given_up = False
 
     def touch(self) -> None:
         """Have the document's state saved soon, off the UI thread."""
         if self._note() and self._timer is None:
             loop = asyncio.get_running_loop()
-            self._timer = loop.call_later(DELAY, self._start, loop)
+            self._timer = loop.call_later(max(DELAY, self._rest), self._start, loop)
 
     def flush(self) -> None:
         """Save now, and raise if that fails."""
@@ -142,11 +144,13 @@ class Autosave:
 
     def _start(self, loop: asyncio.AbstractEventLoop) -> None:
         def work() -> None:
-            error = None
+            error, start = None, time.thread_time()
             try:
                 self._write()
             except Exception as caught:
                 error = caught
+            # Thousands of files take seconds: leave most of the time to the screen.
+            self._rest = min(3 * (time.thread_time() - start), 5.0)
             with contextlib.suppress(RuntimeError):  # the app has quit
                 loop.call_soon_threadsafe(self._finish, error)
 
@@ -185,11 +189,11 @@ class Autosave:
 
 
 def _recovery(file: Path) -> Recovery:
-    time, lock = file.stat().st_mtime, _lock(file.with_suffix(".lock"))
+    written, lock = file.stat().st_mtime, _lock(file.with_suffix(".lock"))
     if lock:
         lock.close()
     try:
         about = json.loads(file.with_suffix(".json").read_bytes())
-        return Recovery(file, time, lock is None, **about)
+        return Recovery(file, written, lock is None, **about)
     except (OSError, ValueError, TypeError):
-        return Recovery(file, time, lock is None)
+        return Recovery(file, written, lock is None)

@@ -31,7 +31,8 @@ def notes(app: PeaksepApp) -> None:
 def spectrum(app: PeaksepApp, step: int) -> None:
     app.require_data()
     session = app.document.session
-    if 0 <= session.current + step < session.count:
+    count = len(app.workspace.spectra(session))
+    if 0 <= session.current + step < count:
         app.document.view(session.current + step)
-    elif session.count == 1:
+    elif count == 1:
         app.say("Only one spectrum is open. Press o to add more.")

@@ -82,7 +82,7 @@ class DialogView(Widget):
     def __init__(self) -> None:
         super().__init__()
         self.stack: list[Dialog] = []
-        self._text = Text()
+        self._shown = Text(), Text()
 
     @property
     def top(self) -> Dialog | None:
@@ -109,10 +109,11 @@ class DialogView(Widget):
         error = wrapped(dialog.error, width, look, look.error)[:4]
         body = dialog.body(width, max(height - len(error), 1), look)
         lines = [*body, *error, key_hints(dialog.hints(), look)]
-        self.border_title = Text(printable(look.spell(dialog.title)))
-        self.styles.height = len(lines) + 1
-        self._text = Text("\n").join(lines)
-        self.refresh()
+        title, text = Text(printable(look.spell(dialog.title))), Text("\n").join(lines)
+        if (title, text) != self._shown:
+            self._shown, self.border_title = (title, text), title
+            self.styles.height = len(lines) + 1
+            self.refresh()
 
     def render(self) -> Text:
-        return self._text
+        return self._shown[1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from pathlib import Path
 
 from rich.text import Text
@@ -34,16 +35,21 @@ class Preview:
             self._jobs.start(Job("Previewing", lambda _: _read(path), self._keep, self._keep))
         if isinstance(self._content, str):
             return wrapped(self._content, width, look, look.muted)
-        first, count = self._content[0], len(self._content)
-        facts = f"{count} spectra of " * (count > 1) + f"{len(first)} points"
-        spectra = self._content.spectra[:: -(-count // CURVES)]
-        lines = [Line(s.x, s.y, ink=i if count > 1 else "plain") for i, s in enumerate(spectra)]
-        chart = Chart(lines, f"{first.y_unit}, {facts}".lstrip(", "))
-        figure = Figure([chart], unit_label(first.x_unit), runs_backwards(first))
-        return list(as_text(figure, look, max(width, 1), min(height, 28)).split())
+        return _plot(self._content, width, height, look)
 
     def _keep(self, content: Series | str | Exception) -> None:
         self._content = content if isinstance(content, Series) else str(content)
+
+
+@lru_cache(1)
+def _plot(series: Series, width: int, height: int, look: Look) -> list[Text]:
+    first, count = series[0], len(series)
+    facts = f"{count} spectra of " * (count > 1) + f"{len(first)} points"
+    spectra = series.spectra[:: -(-count // CURVES)]
+    lines = [Line(s.x, s.y, ink=i if count > 1 else "plain") for i, s in enumerate(spectra)]
+    chart = Chart(lines, f"{first.y_unit}, {facts}".lstrip(", "))
+    figure = Figure([chart], unit_label(first.x_unit), runs_backwards(first))
+    return list(as_text(figure, look, max(width, 1), min(height, 28)).split())
 
 
 def _read(path: Path) -> Series | str:
