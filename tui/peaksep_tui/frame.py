@@ -123,7 +123,7 @@ def _progress(job: Job, look: Look) -> Text:
     filled = round(min(max(job.share, 0), 1) * 12)
     full, empty = ("#", ".") if look.glyphs == "ascii" else ("█", "░")
     line = Text.assemble(f"{job.title} ", (full * filled + empty * (12 - filled), look.accent))
-    if (left := job.seconds_left) is not None:
+    if (left := job.seconds_left) and not job.task.endswith(" left"):
         line.append(f" {left:.0f} s left" if left < 90 else f" {left / 60:.0f} min left")
     return line.append(f"  {printable(look.spell(job.task))}", look.muted)
 

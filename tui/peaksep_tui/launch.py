@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import select
 import signal
 import sys
 import threading
@@ -27,9 +28,7 @@ def launch(
     from peaksep_tui.preferences import preferred_look
 
     look = preferred_look(glyphs)
-    # Read when Textual is imported. Our own filter reduces the colours, as the look says.
-    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "truecolor")
-    os.environ.setdefault("TEXTUAL_FPS", "500")  # at 60, a key waits up to 16 ms to be drawn
+    _set_environment()
     gc.disable()  # importing makes many objects and no garbage
     from peaksep_tui.app import PeaksepApp
     from peaksep_tui.commands.opening import Start
@@ -50,16 +49,36 @@ def launch(
         sys.exit(app.return_code)
 
 
+def _set_environment() -> None:
+    # Read when Textual is imported. Our own filter reduces the colours, as the look says.
+    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "truecolor")
+    os.environ.setdefault("TEXTUAL_FPS", "500")  # at 60, a key waits up to 16 ms to be drawn
+    # Quitting during a series fit leaves its tidying up to a helper, which would say so.
+    quiet = filter(None, [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"])
+    os.environ["PYTHONWARNINGS"] = ",".join(quiet)
+
+
 def _save_on_hang_up(app: PeaksepApp) -> None:
     """Close the gap since the last autosave. The terminal is gone, so nothing is written to it."""
+    signal.signal(signal.SIGTERM, lambda *_: app.interrupt())
+    if sys.platform == "win32":
+        return
 
     def hang_up(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_IGN)
         app.autosave.close()
         _exit_now(128 + number)
 
-    if sys.platform != "win32":
-        signal.signal(signal.SIGHUP, hang_up)
-    signal.signal(signal.SIGTERM, lambda *_: app.interrupt())
+    def watch() -> None:
+        """Under some shells and wrappers the terminal goes and no signal comes."""
+        poll = select.poll()
+        poll.register(0, select.POLLHUP)
+        if poll.poll()[0][1] & select.POLLHUP:
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGHUP)
+
+    signal.signal(signal.SIGHUP, hang_up)
+    if hasattr(select, "poll"):
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _exit_now(status: int) -> None:

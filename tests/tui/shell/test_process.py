@@ -60,6 +60,15 @@ async def test_two_instances_one_killed_and_one_hung_up_on_both_recover(data, st
     assert not list(state_folder.glob("autosave/*"))
 
 
+def test_a_terminal_that_goes_without_a_signal_ends_the_app(data, state_folder, monkeypatch):
+    monkeypatch.setattr("tests.tui.shell.process.TAKE_TERMINAL", "")
+    with Terminal(data) as terminal:
+        set_range(terminal, 900)
+        terminal.hang_up()
+        terminal.process.wait(PATIENCE)
+    assert autosaves(state_folder) == [(900, 1900)]
+
+
 def test_a_kill_during_a_save_leaves_the_old_file_whole(data):
     saved = data.with_suffix(".toml")
     save_session(Session(notes="old").with_sources(open_sources([data])), saved)
