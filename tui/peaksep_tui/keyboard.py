@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 PATIENCE = 0.7
 """Seconds for which work counts as about to finish, so that keys keep their place behind it."""
 _ALIASES = {"ctrl+j": "enter", "ctrl+q": "ctrl+c"}
+_HELD_DOWN = {"left", "right", "up", "down", "pageup", "pagedown", *"hjklHL+=-<>[]"}
 _GLOBAL_KEYS = {key for action in (*GLOBAL_ACTIONS, *PANE_ACTIONS) for key in action.keys.split()}
 
 
@@ -47,7 +48,7 @@ class Keyboard:
     async def release(self) -> None:
         while self.held:
             with self.app.guarded():
-                if self.held[0] != self._last:  # only a repeating key may run ahead of the screen
+                if not self._repeats(self.held[0]):
                     await self.app.update_pane()
             if self._must_wait(self.held[0]):
                 self._give_up_if_asked()
@@ -55,15 +56,18 @@ class Keyboard:
             self._last = self.held.popleft()
             self._handle(self._last)
 
+    def _repeats(self, key: str) -> bool:
+        """Only a key that is held down may run ahead of what the pane shows."""
+        return key == self._last and key in _HELD_DOWN
+
     def _blockers(self) -> list[Job]:
         return [job for job in self.app.jobs.active if job.holds_keys and not job.stopped]
 
     def _give_up_if_asked(self) -> None:
         """Esc or q ends the wait for a slow file. A save is allowed to finish before a q."""
         if any(job.age > PATIENCE for job in self._blockers()):
-            quits = list(self.held) == ["q"] and not (
-                self.app.document.saving or self.app.dialogs.top
-            )
+            busy = self.app.document.saving or self.app.dialogs.top
+            quits = list(self.held) == ["q"] and not busy
             if quits or {"escape", "ctrl+c"} & set(self.held):
                 self.held = deque(["q"] * quits)
                 self.app.jobs.stop()
@@ -72,7 +76,7 @@ class Keyboard:
         app = self.app
         if self._blockers():
             return True
-        if key == self._last or key in _GLOBAL_KEYS or app.dialogs.top:
+        if self._repeats(key) or key in _GLOBAL_KEYS or app.dialogs.top:
             return False
         return any(job.automatic and job.age < PATIENCE for job in app.jobs.active)
 

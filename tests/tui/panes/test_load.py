@@ -109,7 +109,7 @@ async def test_steps_are_previewed_reordered_switched_and_undone(folder):
         assert prepared(user).y.max() == pytest.approx(1)
         await user.press("down", "space")
         assert prepared(user).y.max() == pytest.approx(2, abs=0.02) and "(off)" in user.screen
-        await user.press("d", "d")
+        await user.type("dd")
         assert not user.session.steps
         await user.press("u", "u", "u", "u")
         assert user.session.steps[1].window == 20

@@ -89,7 +89,7 @@ async def walk(seed, count, scene, folder, burst, patience):
 
 async def _step(user, rng, patience):
     app, handled = user.app, asyncio.Event()
-    user.send(*next_keys(app, rng))
+    user.send(*next_keys(app, rng) * rng.choice([1, 1, 1, 1, 1, 1, 2, 4]))
     app.call_later(handled.set)
     await handled.wait()
     deadline = time.monotonic() + patience

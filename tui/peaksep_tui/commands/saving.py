@@ -38,7 +38,7 @@ def save_as(app: PeaksepApp, then: Then = None, embed: bool = False) -> None:
     document = app.document
     if not document.committed.sources and not document.unsaved:
         raise PeaksepError("There is nothing to save yet. Press o to open a file.")
-    embed = embed or document.embed or bool(document.example)
+    embed = embed or bool(document.example)
 
     def accept(path: Path) -> None:
         if not path.name or os.path.isdir(path):  # noqa: PTH112
@@ -49,7 +49,8 @@ def save_as(app: PeaksepApp, then: Then = None, embed: bool = False) -> None:
         named = path if path.suffix.lower() == ".toml" else path.with_name(f"{path.name}.toml")
         _check(app, named, embed, then)
 
-    hint = "The data is saved inside it." if embed else "It refers to the data files."
+    inside = all(source.embedded for source in document.committed.sources)
+    hint = "The data is saved inside it." if embed or inside else "It refers to the data files."
     default = document.path or Path(f"{document.name}.toml")
     app.ask(PathPrompt("Save the session as", accept, default, hint))
 
