@@ -32,6 +32,8 @@ async def test_fixed_bounded_and_tied_values_hold_in_the_fit():
         await user.press("down", "right", "t", "enter")
         await user.answer("0.5")
         assert user.session.peaks[2].ties == (Tie("fwhm", 2, 0.5),)
+        await user.press(">")
+        assert table(user)[2][3] == "T 15" and "follows peak 2" in user.screen
         await user.press("f")
         one, two, three = result(user).fit.peaks
         assert (one.center, two.height, three.fwhm) == pytest.approx((1628, 0.8, two.fwhm / 2))

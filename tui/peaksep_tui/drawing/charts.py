@@ -65,7 +65,9 @@ def guess_figure(
         sampled = Spectrum(x, np.interp(x, spectrum.x, spectrum.y))
         background, curves = preview(sampled, peaks, settings)
         parts = [(index, peaks[index].center, curves[index]) for index in enabled]
-        marks += _model(x, background, parts, selected, "sum of guesses", scales=False)
+        # A wild guess runs off the chart, or the data would shrink to a line.
+        tame = np.ptp(background + curves.sum(axis=0)) < 2 * np.ptp(spectrum.y)
+        marks += _model(x, background, parts, selected, "sum of guesses", bool(tame))
     for index, peak in enumerate(peaks):
         if not peak.enabled:
             marks.append(Label(peak.center, None, f"({index + 1})", "muted", index == selected))

@@ -33,7 +33,7 @@ SCORES = (
     ("dis4", "DIS4", 0),
     ("aic", "AIC", 3),
     ("bic", "BIC", 2),
-    ("delta_aic", "ΔAIC", 1),
+    ("delta_aic", "ΔAIC", 0),
     ("delta_bic", "ΔBIC", 0),
 )
 ORDERS = ("delta_bic", "model", "n_peaks", "dis", "dis2", "dis4", "delta_aic")
@@ -76,7 +76,7 @@ class ComparePane(Pane):
         ("BIC", "The misfit plus a higher price for each parameter; the lowest is chosen."),
         ("ΔAIC, ΔBIC", "The distance from the best row: under 2 is a draw, over 10 is decisive."),
         ("effective size", "How many independent points the data is worth, given its noise."),
-        ("*", "The best value of its column."),
+        ("* and !", "The best value of its column, and a fit that did not converge."),
     )
     WIDGETS = (Plot, TableView)
 
@@ -97,13 +97,15 @@ class ComparePane(Pane):
         self._rows = sorted(result.comparison, key=lambda row: getattr(row, self._order))
         self.table.row = self._rows.index(selected if selected in self._rows else result.chosen)
         self.table.show(self._columns(), [self._row(row) for row in self._rows])
-        self._show_plot(result, self._rows[self.table.row])
-        fit = result.fit
-        note = f"Effective size {fit.n_effective:.0f} of {len(fit.spectrum)} points"
-        note += " · ● in use · * best" + " · ! not converged" * any(
-            not row.converged for row in self._rows
-        )
-        self.remarks.show([note], self.look, 2, self.look.muted)
+        fit, row = result.fit, self._rows[self.table.row]
+        self._show_plot(result, row)
+        notes = [
+            f"Effective size {fit.n_effective:.0f} of {len(fit.spectrum)}",
+            f"AIC {row.aic:.1f}, BIC {row.bic:.1f}" if row.converged else "! not converged",
+            "● in use",
+            "* best",
+        ]
+        self.remarks.show([" · ".join(notes)], self.look, 1, self.look.muted)
 
     def _show_plot(self, result: Separation, row: ComparisonRow) -> None:
         found = self.result(self._overlays, "Differentiating", start=self.fitted.current).value

@@ -9,7 +9,6 @@ from textual.app import ComposeResult
 
 from peaksep.errors import PeaksepError
 from peaksep.peaks import editing
-from peaksep.peaks.guesses import complete
 from peaksep.peaks.settings import Peak
 from peaksep.processing.derivatives import Derivatives
 from peaksep.processing.units import runs_backwards, unit_label
@@ -190,11 +189,12 @@ class DerivePane(Pane):
         self.on_plot_moved()
 
     def action_take(self) -> None:
-        spectrum, session = self.found.spectrum, self.session
-        peak = replace(self._candidate_here() or Peak(self.plot.cursor or 0.0), evidence="user")
+        session, cursor = self.session, self.plot.cursor
+        if self.empty or cursor is None:
+            raise PeaksepError("There is no plot, and so no cursor.")
+        peak = replace(self._candidate_here() or Peak(cursor), evidence="user")
         if any(other.center == peak.center for other in session.peaks):
             raise PeaksepError(f"There is a peak at {plain(peak.center, 5)} already.")
-        peak = complete(spectrum, (*session.peaks, peak), session.fit)[-1]
         self.change(replace(session, peaks=editing.add(session.peaks, peak)), "new peak")
         self.say(f"Added a peak at {plain(peak.center, 5)}. f fits.")
 

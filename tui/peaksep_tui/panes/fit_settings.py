@@ -90,16 +90,16 @@ class FitSettingsPane(Pane):
     def action_settings(self) -> None:
         fit = self.session.fit
         noise = "white" if fit.noise == "white" else "correlated as measured"
+
+        def switch(name: str) -> Option[Callable[[], None]]:
+            state = "on" if getattr(fit, name) else "off"
+            return Option(partial(self.action_switch, name), SWITCHES[name], state)
+
         options: list[Option[Callable[[], None]]] = [
             Option(self.action_model, "model", ", ".join(fit.models) or "automatic"),
             Option(self.action_background, "background", fit.background),
             Option(self.action_noise, "noise", noise),
-            *(
-                Option(
-                    partial(self.action_switch, name), text, "on" if getattr(fit, name) else "off"
-                )
-                for name, text in SWITCHES.items()
-            ),
+            *map(switch, SWITCHES),
             Option(self.action_type_excluded, "excluded regions", _regions(fit) or "none"),
         ]
         if fit.breaks:

@@ -10,7 +10,6 @@ from textual.app import ComposeResult
 from peaksep.errors import PeaksepError
 from peaksep.export import table as export
 from peaksep.peaks import editing
-from peaksep.peaks.guesses import complete
 from peaksep.peaks.settings import Peak
 from peaksep.processing.units import runs_backwards
 from peaksep.rounding import plain
@@ -86,7 +85,7 @@ class PeaksPane(FitSettingsPane):
 
     def show(self) -> None:
         values = self.values
-        peaks = complete(values.spectrum, self.session.peaks, values.settings)
+        peaks = values.started(self.session.peaks)
         columns = [Column("#"), *map(Column, values.names), Column("seen in", False, 1)]
         columns += [Column("label", False), Column("constraints", False, 2)]
         self.table.show(columns, [self._row(at, peak, values) for at, peak in enumerate(peaks)])
@@ -140,7 +139,7 @@ class PeaksPane(FitSettingsPane):
         """All guesses, with heights and widths."""
         if not self.session.peaks:
             raise PeaksepError(NO_PEAKS)
-        return complete(self.values.spectrum, self.session.peaks, self.session.fit)
+        return self.values.started(self.session.peaks)
 
     @property
     def index(self) -> int:
@@ -180,10 +179,10 @@ class PeaksPane(FitSettingsPane):
             self.table.row = min(range(len(peaks)), key=lambda at: abs(peaks[at].center - select))
 
     def add(self, peak: Peak) -> None:
+        """Its height and width stay open, so overlapping new peaks share what the data shows."""
         peaks = self.session.peaks
         if any(other.center == peak.center for other in peaks):
             raise PeaksepError(f"There is a peak at {plain(peak.center, 5)} already.")
-        peak = complete(self.values.spectrum, (*peaks, peak), self.session.fit)[-1]
         self._set_peaks(editing.add(peaks, peak), "new peak", peak.center)
 
     # The keys

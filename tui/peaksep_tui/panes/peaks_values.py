@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from rich.text import Text
 
 from peaksep.errors import PeaksepError
+from peaksep.peaks import editing
 from peaksep.peaks.constraints import parameter_names
+from peaksep.peaks.guesses import complete
 from peaksep.peaks.settings import BASIC_PARAMETERS, FitSettings, Peak, Tie, Tied
 from peaksep.peaks.shapes import SHAPES, Extra, Shape
 from peaksep.rounding import plain
@@ -45,6 +47,15 @@ class Values:
 
     def _extra(self, name: str) -> Extra:
         return next(extra for extra in self.shape.extras if extra.name == name)
+
+    def started(self, peaks: Sequence[Peak]) -> tuple[Peak, ...]:
+        """The guesses with heights and widths, and with tied values where their ties put them."""
+        editing.check_ties(peaks)
+        whole = list(complete(self.spectrum, peaks, self.settings))
+        ties = [(at, tie) for at, peak in enumerate(peaks) for tie in peak.ties]
+        for at, tie in ties * min(len(ties), 4):  # again, for ties to peaks that are tied
+            whole[at] = _following(whole[at], tie, whole[tie.to - 1])
+        return tuple(whole)
 
     def get(self, peak: Peak, name: str) -> float:
         value = peak.value(name)
@@ -82,6 +93,9 @@ class Values:
             raise PeaksepError(f"{value:g} is beyond what can be computed.")
         if value == peak.value(name):
             return peak
+        for tie in peak.ties:
+            if tie.parameter == tied_as(name) and name not in peak.fixed:
+                raise PeaksepError(f"The {name} follows peak {tie.to}'s. T clears the tie.")
         changes: dict[str, Any] = {name: value}
         if name not in BASIC_PARAMETERS:
             changes = {"shape": {**peak.shape, name: value}}
@@ -114,6 +128,20 @@ class Values:
                 raise PeaksepError("Type two different numbers, or > or < and one.") from None
         peak = replace(peak, bounds={**peak.bounds, name: bounds})
         return self.set(peak, name, min(max(self.get(peak, name), bounds[0]), bounds[1]))
+
+
+def _following(peak: Peak, tie: Tie, leader: Peak) -> Peak:
+    if tie.parameter in peak.fixed or not leader.enabled:
+        return peak
+    if tie.parameter == "shape":
+        return replace(peak, shape=leader.shape)
+    if tie.parameter == "fwhm":
+        return replace(peak, fwhm=abs(tie.value or 1) * (leader.fwhm or 1))
+    if tie.value is None:
+        return peak
+    if tie.parameter == "center":
+        return replace(peak, center=leader.center + tie.value)
+    return replace(peak, height=tie.value * (leader.height or 0))
 
 
 def typed_bounds(low: float, high: float) -> str:
