@@ -33,8 +33,7 @@ class Polynomial:
         """The values that fit y best."""
         rows = np.empty((len(self.names), len(s)))
         self.evaluate(s, np.zeros(len(rows)), rows)
-        values: Array = np.linalg.solve(rows @ rows.T, rows @ y)
-        return values
+        return np.asarray(np.linalg.solve(rows @ rows.T, rows @ y), dtype=float)
 
     def in_x(self, values: Array, middle: float, half: float) -> tuple[Array, Array]:
         """The named parameters, and their derivatives by `values`."""

@@ -15,7 +15,7 @@ from peaksep.spectrum import Array
 
 _CLEAR = 5.0  # times the noise
 _FAINTEST = 0.004  # of the span of y: fainter bumps on real spectra are mostly artefacts
-_LOBE = 0.2  # a fourth-derivative maximum below this share of a close one is its side lobe
+_LOBE = 0.13  # a Gaussian's fourth derivative has side lobes of 0.116 times its maximum
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ def fit_warnings(
     return [
         *_unconverged(fits),
         *_misfit(fits),
+        *_spikes(fits),
         *_insignificant(fits),
         *_rivals(optima),
         *_bounded(fits),
@@ -75,10 +76,27 @@ def _misfit(fits: Sequence[Uncertainty]) -> Iterator[str]:
     )
 
 
+def _spikes(fits: Sequence[Uncertainty]) -> Iterator[str]:
+    places: list[float] = []
+    for fit in fits:
+        size, points = np.abs(fit.residual), fit.solution.problem.points
+        if fit.scale is not None:
+            size = size / fit.scale
+        at = int(np.argmax(size))
+        around = np.concatenate([size[max(at - 12, 0) : max(at - 2, 0)], size[at + 3 : at + 13]])
+        usual = max(float(np.median(size)) / 0.67, 1e-6 * points.span, around.max(initial=0) / 2)
+        places += [points.x[at]] if size[at] > 8 * usual else []
+    if places:
+        yield (
+            f"A spike at {_listed(places)} pulls on the fit and widens the errors: remove spikes, "
+            "or exclude it."
+        )
+
+
 def _insignificant(fits: Sequence[Uncertainty]) -> Iterator[str]:
     weak, lost = [], []
     for fit in fits:
-        blind = fit.solution.problem.table(np.abs(fit.blind).sum(axis=1))[:, :3].any(axis=1)
+        blind = fit.solution.problem.table(np.abs(fit.blind).sum(axis=1))[:, :3].sum(axis=1)
         for row, errors, unseen in zip(fit.solution.table, fit.table, blind, strict=True):
             if abs(row[1]) < 3 * errors[1] or row[1] == 0:
                 weak.append(row[0])

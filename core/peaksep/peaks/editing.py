@@ -111,7 +111,7 @@ def merge_rows(one: Array, other: Array) -> Array:
 
 
 def _row(peak: Peak) -> Array:
-    return np.array([peak.center, peak.height, peak.fwhm])
+    return np.array([peak.center, peak.height, peak.fwhm], dtype=float)
 
 
 def _measured(peak: Peak) -> Peak:

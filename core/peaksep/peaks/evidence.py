@@ -16,7 +16,7 @@ from peaksep.spectrum import Array, Spectrum
 FAINT = 0.01
 """The share of the signal below which real bands differ from any ideal shape."""
 _STRONGEST_FIRST: tuple[Evidence, ...] = get_args(Evidence)
-_OTHER_WIDTHS = (0.5, 2.0, 4.0, 8.0, 16.0)  # times the chosen one
+_OTHER_WIDTHS = (0.5, 0.25, 2.0, 4.0, 8.0, 16.0)  # times the chosen one
 
 
 class Signs:
@@ -53,19 +53,19 @@ class Signs:
     def of(self, table: Array) -> list[Evidence]:
         """The strongest sign of each fitted peak. A candidate vouches for one peak only."""
         best: list[Evidence] = ["fit"] * len(table)
+        steepness = np.abs(table[:, 1]) / table[:, 2]
         for sign in self._signs if len(table) else ():
             offset = np.abs(table[:, 0] - sign.center) / table[:, 2]
             unlike = np.abs(np.log(table[:, 2] / (sign.fwhm or 1)))
             fits = (offset < 0.4) & (unlike < 1.5) & (table[:, 1] * (sign.height or 0) > 0)
             if fits.any():
-                at = int(np.argmin(np.where(fits, offset + 0.15 * unlike, np.inf)))
+                at = int(np.argmax(fits * steepness * 16.0 ** -np.minimum(offset**2, 9)))
                 best[at] = min(best[at], sign.evidence, key=_STRONGEST_FIRST.index)
         # Two peaks with one centre show as one: the sign is the narrower one's.
-        wider = table[:, 2:3] > table[:, 2]
-        for at in np.flatnonzero(
-            (wider & (np.abs(table[:, :1] - table[:, 0]) < 0.15 * table[:, 2])).any(axis=1)
-        ):
-            best[at] = "fit"
+        concentric = np.abs(table[:, :1] - table[:, 0]) < 0.15 * table[:, 2]
+        for wide, narrow in np.argwhere(concentric & (table[:, 2:3] > table[:, 2])):
+            best[narrow] = min(best[narrow], best[wide], key=_STRONGEST_FIRST.index)
+            best[wide] = "fit"
         return best
 
     def mark(self, peaks: Sequence[Peak]) -> tuple[Peak, ...]:

@@ -24,7 +24,7 @@ from peaksep.peaks.shapes import SHAPES
 from peaksep.rounding import plain
 from peaksep.spectrum import Array
 
-_T = np.sinh(np.linspace(-6, 6, 800))
+_T = np.sinh(np.linspace(-6, 6, 600))
 _SHOULDER, _DETECTION = 1, 2  # the order of the derivative whose zeros are counted
 _NEAR = 0.05  # a pair this close to a limit, in parts of it, could be on either side
 
@@ -104,7 +104,7 @@ def _unit_outline(model: Model, extras: tuple[float, ...]) -> tuple[Array, Array
     second = (slope[2] - slope[0]) / (2 * step)
     third = (slope[2] - 2 * slope[1] + slope[0]) / step**2
     # The Voigt function loses its digits sooner in the tails.
-    reliable = (g[1] > 1e-60) & (np.abs(_T) < (30 if model == "voigt" else np.inf))
+    reliable = (g[1] > 1e-30) & (np.abs(_T) < (30 if model == "voigt" else np.inf))
     return _T[reliable], np.array([slope[1], second, third])[:, reliable]
 
 
@@ -159,9 +159,9 @@ def _branches(peak: _Outline, order: int, sign: float) -> list[tuple[Array, Arra
     """The peak's curve as angle, log radius and place, in pieces along which the angle rises."""
     value, slope = sign * peak.derivatives[order - 1 : order + 1]
     angle, size = np.arctan2(slope, value), np.log(value * value + slope * slope + 1e-300)
-    steps = np.diff(angle)
-    wraps = np.round(steps / (2 * math.pi)) * (2 * math.pi)
-    angle[1:] -= np.cumsum(wraps)
+    steps = angle[1:] - angle[:-1]
+    wraps = np.rint(steps / (2 * math.pi)) * (2 * math.pi)
+    angle[1:] -= wraps.cumsum()
     rising = steps > wraps
     turns = (np.flatnonzero(rising[1:] != rising[:-1]) + 1).tolist()
     branches = []

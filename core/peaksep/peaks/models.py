@@ -14,7 +14,7 @@ from peaksep.peaks.shapes import SHAPES
 from peaksep.progress import Stage
 
 _USUAL: tuple[Model, ...] = ("gaussian", "product", "product2", "lorentzian", "sum", "pseudo-voigt")
-_MIX_AND_ENDS: tuple[Model, ...] = ("pseudo-voigt", "gaussian", "lorentzian")
+_MIX_AND_ENDS: tuple[Model, ...] = ("gaussian", "lorentzian", "pseudo-voigt")
 _CONTAINED: dict[Model, tuple[Model, ...]] = {
     "product2": ("gaussian", "product", "lorentzian"),
     "pseudo-voigt": ("gaussian", "lorentzian"),
@@ -40,7 +40,8 @@ def fit_models(
     usual = ("gaussian",) if not count else _MIX_AND_ENDS if count > MANY_PEAKS else _USUAL
     eligible = settings.models or usual
     by_search = settings.models == (settings.found,)
-    if searched and by_search and settings.models == ("pseudo-voigt",) and settings.same_shape:
+    shared_mix = settings.models == ("pseudo-voigt",) and settings.same_shape
+    if searched and by_search and shared_mix and len(regions) == 1:  # regions have a mix each
         eligible = _MIX_AND_ENDS
     afresh = settings.models or [model for model in usual if not SHAPES[model].extras]
     others = {*eligible, *(usual if every else ())} - {*afresh}

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from peaksep.peaks.editing import merge_rows, pick, remove, split_row, unconstrained
+from peaksep.peaks.editing import merge_rows, remove, split_row, unconstrained
 from peaksep.peaks.optimum import ROUGH, misfits, vagueness
 from peaksep.peaks.problem import Problem, Solution
 from peaksep.peaks.settings import FitSettings, Peak

@@ -70,8 +70,8 @@ def _check_in_range(spectrum: Spectrum, peak: Peak) -> None:
 
 
 def choose_breaks(x: Array, smooth: Array, peaks: Sequence[Peak]) -> tuple[float, ...]:
-    """Cut a spectrum with many peaks, given by rising centre, at its deepest and widest valleys."""
-    if len(peaks) <= MOST_PEAKS + 2:
+    """Cut a spectrum at the deepest and widest valleys between its peaks, given in order."""
+    if len(peaks) < 3 or any(peak.ties for peak in peaks):
         return ()
     return tuple(_cut(x, smooth, list(peaks), 0, len(x)))
 
@@ -81,9 +81,8 @@ def _cut(x: Array, y: Array, peaks: list[Peak], first: int, last: int) -> list[f
     places = np.clip(np.searchsorted(x, [peak.center for peak in peaks]) - first, 0, len(above) - 1)
     options = []
     for after, (left, right) in enumerate(pairwise(peaks), 1):
-        tied = any(tie for peak in peaks for tie in peak.ties)
         a, b = places[after - 1], places[after]
-        if tied or b - a < 4:
+        if b - a < 4:
             continue
         # On a level floor, prefer the middle, which leaves both sides some baseline.
         lower_top = max(min(above[a], above[b]), 1e-300)
@@ -99,7 +98,7 @@ def _cut(x: Array, y: Array, peaks: list[Peak], first: int, last: int) -> list[f
         return []
     cost_, after, at = min(options)
     # A clean valley always separates; a poor one only where the region is still too crowded.
-    if cost_ > (0.3 if len(peaks) <= MOST_PEAKS else 1.2 if len(peaks) <= 2 * MOST_PEAKS else 9):
+    if cost_ > (0.2 if len(peaks) <= MOST_PEAKS else 1.2 if len(peaks) <= 2 * MOST_PEAKS else 9):
         return []
     return [
         *_cut(x, y, peaks[:after], first, at),

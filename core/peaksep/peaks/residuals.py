@@ -138,4 +138,5 @@ def noise_scale(residual: Array, curve: Array, length: float) -> Array | None:
     if (deviance[0] - deviance[best]) * len(rough) / (2 * min(length, 4.0)) < 10:
         return None
     variance = 1 + ratios[best] * level
-    return np.sqrt(variance / variance.mean())
+    scale: Array = np.sqrt(variance / variance.mean())
+    return scale

@@ -1,21 +1,26 @@
-"""Find the peaks that the data supports, and their shape."""
+"""Find the peaks that the data supports, and their shape.
+
+The derivatives give the first peaks. A spectrum with deep valleys is cut into regions, and
+`selection` settles the number of peaks in each under a pseudo-Voigt with one shared mix, which
+spans Gaussian to Lorentzian. Nothing is random, so the same input gives the same answer.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from peaksep.peaks import moves
-from peaksep.peaks.comparison import Entry
+from peaksep.peaks.alternatives import better_alternative
 from peaksep.peaks.editing import pick, sort, unconstrained
 from peaksep.peaks.evidence import Signs
 from peaksep.peaks.guesses import complete
 from peaksep.peaks.optimum import ROUGH
 from peaksep.peaks.problem import Points, Problem, Solution
-from peaksep.peaks.regions import Region, choose_breaks, divide
-from peaksep.peaks.selection import Selection, dbg
+from peaksep.peaks.regions import MOST_PEAKS, Region, choose_breaks, divide
+from peaksep.peaks.selection import Selection
 from peaksep.peaks.settings import FitSettings, Peak
 from peaksep.peaks.uncertainty import Uncertainty, assess
 from peaksep.processing.derivatives import DeriveSettings
@@ -24,7 +29,6 @@ from peaksep.spectrum import Spectrum
 
 _ENOUGH_POINTS, _POINTS_PER_FWHM = 1000, 60
 _MOST_JOINED = 60
-_STRONG = 6.0
 
 
 @dataclass(frozen=True)
@@ -52,26 +56,32 @@ def find_peaks(
     enabled = [peak for peak in guesses if peak.enabled]
 
     is_open = settings.models in ((), (settings.found,))
-    working = replace(settings, models=settings.models[:1])
+    working = settings
     if is_open or len(settings.models) > 1:
         working = replace(settings, models=("pseudo-voigt",), same_shape=True)
-    if not settings.breaks or settings.found:
+    own_breaks = bool(settings.breaks) and not settings.found
+    if not own_breaks:
         working = replace(working, breaks=choose_breaks(spectrum.x, signs.smooth, enabled))
-    thinned = _thinned(spectrum, enabled)
-    regions = divide(thinned, guesses, working, stage.tick)
-    fits = []
-    for done, region in enumerate(regions):
-        task = f"searching region {done + 1} of {len(regions)}" if working.breaks else "searching"
-        stage.begin(0.05 + 0.8 * done / len(regions), task)
-        selection = Selection(signs)
-        fits.append(selection.run(_first_fit(region, working)))
+    points = Points(_thinned(spectrum, enabled), stage.tick)
+    fits, selection = _search_regions(
+        divide(points.spectrum, guesses, working, stage.tick), working, signs, stage
+    )
+
     stage.begin(0.85, "choosing the shape")
-    if len(fits) > 1 and working.breaks != settings.breaks:
+    if len(fits) > 1 and not own_breaks:
         selection = Selection(signs)
-        fits = _joined(Points(thinned, stage.tick), fits, selection)
-    notes: list[str] = []
-    if len(fits) == 1:
-        fits = [_try_other_shapes(fits[0], selection, is_open, notes)]
+        fits = _joined(points, fits, selection)
+    notes = []
+    if len(fits) == 1 and (other := better_alternative(fits[0], selection, shapes=is_open)):
+        if other.solution.problem.settings.background != settings.background:
+            # The background is the user's choice, so only the peaks are taken over.
+            notes.append(
+                "The background is curved: choose a quadratic one, which fits much better."
+            )
+            before = fits[0].solution.problem.settings
+            other = assess(moves.refit(other.solution, other.solution.peaks, before))
+        fits = [other]
+
     used = fits[0].solution.problem.settings
     chosen = (
         replace(used, found=used.models[0]) if is_open else replace(settings, breaks=used.breaks)
@@ -83,6 +93,19 @@ def find_peaks(
     return Found(sort((*found, *disabled)), chosen, tuple(notes))
 
 
+def _search_regions(
+    regions: Sequence[Region], settings: FitSettings, signs: Signs, stage: Stage
+) -> tuple[list[Uncertainty], Selection]:
+    """Each region's fit, and the last one's search."""
+    fits = []
+    for done, region in enumerate(regions):
+        task = f"searching region {done + 1} of {len(regions)}" if len(regions) > 1 else "searching"
+        stage.begin(0.05 + 0.8 * done / len(regions), task)
+        selection = Selection(signs)
+        fits.append(selection.run(_first_fit(region, settings)))
+    return fits, selection
+
+
 def _joined(points: Points, fits: list[Uncertainty], selection: Selection) -> list[Uncertainty]:
     """One fit in place of the regions', if one background serves: it knows the peaks' far wings."""
     peaks = _in_one_list([fit.solution.peaks for fit in fits])
@@ -91,9 +114,13 @@ def _joined(points: Points, fits: list[Uncertainty], selection: Selection) -> li
     apart = sum(fit.solution.rss for fit in fits)
     settings = replace(fits[0].solution.problem.settings, breaks=())
     whole = Problem(points, peaks, settings).solve(tolerance=1e-3, max_steps=15)
-    if whole.rss > 1.5 * apart:
+    if whole.rss > 4 * apart:
         return fits
-    return [selection.run(whole.polished(ROUGH, 30))]
+    joint = assess(whole)
+    if not joint.structured:
+        return [selection.run(whole.polished(ROUGH, 30))]
+    # Real spectra have uneven baselines, but a few bands are simpler to read on one.
+    return [selection.prune(joint)] if len(peaks) <= MOST_PEAKS else fits
 
 
 def _users_own(peaks: Sequence[Peak]) -> tuple[Peak, ...]:
@@ -135,59 +162,13 @@ def _thinned(spectrum: Spectrum, peaks: Sequence[Peak]) -> Spectrum:
 def _first_fit(region: Region, settings: FitSettings) -> Solution:
     """The candidates fitted, their centres held at first so that none runs off to another band."""
     peaks = region.peaks
-    while 5 * len(peaks) > len(region.points) and (
-        spare := [at for at, p in enumerate(peaks) if p.evidence != "user"]
-    ):
-        faintest = min(spare, key=lambda at: abs(peaks[at].height or 0))
-        peaks = pick(peaks, (at for at in range(len(peaks)) if at != faintest))
+    by_claim = sorted(
+        range(len(peaks)),
+        key=lambda at: (peaks[at].evidence != "user", -abs(peaks[at].height or 0)),
+    )
+    room = max(len(region.points) // 6, sum(peak.evidence == "user" for peak in peaks))
+    peaks = pick(peaks, sorted(by_claim[:room]))
     problem = Problem(region.points, peaks, settings)
     centers = np.array(problem.constraints.leaders) < len(peaks)
     placed = problem.solve(tolerance=1e-2, max_steps=4, hold=centers)
     return problem.solve(placed.free, tolerance=ROUGH, max_steps=40, damping=1e-3)
-
-
-def _other_settings(solution: Solution, is_open: bool) -> Iterator[FitSettings]:
-    settings = solution.problem.settings
-    if settings.background in ("constant", "linear"):
-        yield replace(settings, background="quadratic")
-    if is_open and len(solution.table):
-        if len(solution.table) > 1:
-            yield replace(settings, same_shape=False)
-        yield replace(settings, models=("asymmetric",))
-        if 0.02 < solution.table[0, 3] < 0.98:
-            yield replace(settings, models=("voigt",))
-        yield replace(settings, models=("pearson7",))
-
-
-def _try_other_shapes(
-    fit: Uncertainty, selection: Selection, is_open: bool, notes: list[str]
-) -> Uncertainty:
-    """Another shape or background, if it leaves only noise where this one needs help or fails."""
-    solution, signs = fit.solution, selection.signs
-
-    def bic(each: Solution, noise: Uncertainty = fit) -> float:
-        return Entry("", (), (), (each,)).criteria(noise.n_effective)[1]
-
-    others = [
-        moves.refit(start, start.peaks, settings, 6)
-        for start in selection.others_tried(fit)
-        for settings in _other_settings(start, is_open)
-    ]
-    best = min(others, key=bic, default=solution)
-    if bic(best) >= bic(solution):
-        return fit
-    if (trial := assess(best)).structured and trial.level > fit.level / 3:
-        return fit
-    selection = Selection(signs)
-    other = selection.run(best.polished(ROUGH))
-    dbg(
-        f"other {bic(other.solution, other) - bic(solution, other):.0f} {other.solution.problem.settings.models} {other.solution.problem.settings.background} {other.solution.problem.settings.same_shape}",
-        other,
-        signs,
-    )
-    if not selection.is_clean(other) or bic(other.solution, other) > bic(solution, other) - _STRONG:
-        return fit
-    if best.problem.settings.background != solution.problem.settings.background:
-        notes.append("The background is curved: a quadratic one fits much better, so choose it.")
-        return assess(moves.refit(other.solution, other.solution.peaks, solution.problem.settings))
-    return other

@@ -10,7 +10,6 @@ statistics cannot say when to stop. A peak then has to show, or to mend a visibl
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable
 from itertools import islice
 
@@ -29,20 +28,6 @@ _SLOW = 0.7  # a peak that leaves more than this of a misfit's RSS has hardly me
 _VAGUE, _CERTAIN = 0.5, 0.04
 _UNSEEN_COST = 3.0  # in χ²
 _SETTLED = 1e-7
-
-
-def dbg(tag, fit, signs):
-    if os.environ.get("DBG"):
-        s = fit.solution
-        print(
-            f"{tag} k={len(s.table)} rms={math.sqrt(s.rss / len(s.residual)) / s.problem.points.span:.2g} neff={fit.n_effective:.0f} dof={fit.noise.dof:.0f} len={fit.noise.length:.0f} x={fit.level / s.problem.points.noise**2:.1f} st={int(fit.structured)} {s.table[:1, 3:].round(2)}",
-            " ".join(
-                f"{r[0]:.0f}/{r[2]:.0f}/{r[1] / s.problem.points.span:.2f}{e[:2]}({v:.2f})"
-                for r, e, v in sorted(
-                    zip(s.table.tolist(), signs.of(s.table), np.minimum(vagueness(fit), 9))
-                )
-            ),
-        )
 
 
 def gain(smaller: Solution, larger: Uncertainty) -> float:
@@ -79,7 +64,7 @@ class Selection:
         evidence = self.signs.of(solution.table)
         return [at for at in _removable(solution) if evidence[at] == "fit"]
 
-    def others_tried(self, fit: Uncertainty) -> list[Solution]:
+    def other_starts(self, fit: Uncertainty) -> list[Solution]:
         """The best fits of the sizes around this one, from which another model might start."""
         count = len(fit.solution.table)
         sizes = range(count - len(self.unseen(fit.solution)), count + 2 * fit.structured)
@@ -92,14 +77,13 @@ class Selection:
 
     def _grow(self, fit: Uncertainty) -> Uncertainty:
         slow = 0
-        dbg("start", fit, self.signs)
         for _ in range(_MOST_ADDED):
             solution = self._remember(fit.solution)
             exact = solution.rss < len(fit.residual) * (1e-7 * solution.problem.points.span) ** 2
-            larger = None if exact or not moves.has_room(solution) else _best_addition(fit)
+            faint = solution.problem.points.span < 2 * FAINT * self.signs.span
+            larger = None if exact or faint or not moves.has_room(solution) else _best_addition(fit)
             if larger is None:
                 break
-            dbg(f"grow {gain(fit.solution, larger):.0f}", larger, self.signs)
             if not fit.structured and gain(solution, larger) < 0.7 * needed(larger):
                 break
             slow = slow + 1 if larger.solution.rss > _SLOW * solution.rss else 0
@@ -129,7 +113,6 @@ class Selection:
             # A rough fit can still drift a long way, so the last word is a converged one's.
             settled = smaller is None
             fit = assess(smaller or fit.solution.polished(_SETTLED, 100))
-            dbg(needless.__name__, fit, self.signs)
 
     def _without(self, fit: Uncertainty, suspects: list[int], enough: float) -> Solution:
         """The best fit with one peak fewer; the search ends at one that loses under `enough`."""
@@ -172,11 +155,22 @@ class Selection:
         if not suspects:
             return None
         smaller = self._without(fit, sorted(suspects, key=lambda at: -vague[at])[:3], 1.0)
-        visible = np.abs(smaller.residual - solution.residual).max() > FAINT * self.signs.span
-        real = gain(smaller, fit) > needed(fit) or (
-            fit.structured and solution.rss < _SLOW * smaller.rss
+        return None if self._mends(fit, smaller) else smaller
+
+    def _mends(self, fit: Uncertainty, smaller: Solution) -> bool:
+        """Whether the peak that `smaller` lacks removes a misfit that anyone would see."""
+        before, after = smaller.residual, fit.solution.residual
+        change = np.abs(before - after) / self.signs.span
+        if change.max() < FAINT:
+            return False
+        if gain(smaller, fit) > needed(fit):
+            return True
+        # A glaring misfit counts on its own stretch, however poor the fit is elsewhere.
+        near = change > 0.2 * change.max()
+        glaring = (
+            change.max() > 4 * FAINT and (after[near] ** 2).sum() < (before[near] ** 2).sum() / 3
         )
-        return None if visible and real else smaller
+        return fit.structured and bool(glaring or fit.solution.rss < _SLOW * smaller.rss)
 
     def _absurd(self, solution: Solution) -> list[int]:
         """Peaks that are really nothing, a spike, background, or stuck at an end of the range."""
@@ -203,4 +197,4 @@ def _best_addition(fit: Uncertainty) -> Uncertainty | None:
             best = solution
         if best.rss < 0.2 * fit.solution.rss:
             break
-    return best and assess(best)
+    return assess(best) if best else None

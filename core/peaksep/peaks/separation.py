@@ -116,3 +116,11 @@ def _better_rows(rows: Sequence[ComparisonRow]) -> Iterator[str]:
             f"The {best.model} model fits these peaks clearly better (BIC lower by "
             f"{chosen.bic - best.bic:.0f}): see the comparison."
         )
+    for row in rows:
+        if row.variant == "one fewer" and row.bic < chosen.bic:
+            yield "By BIC, one peak fewer describes the data as well: see the comparison."
+        if row.variant == "one more" and row.bic < chosen.bic - _DECISIVE:
+            yield (
+                f"One more peak lowers BIC by {chosen.bic - row.bic:.0f}. It may be a band, or "
+                "only mend the shape: see the comparison."
+            )

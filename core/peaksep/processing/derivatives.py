@@ -1,7 +1,7 @@
 """Derivatives in true x units, and the sharpened spectra `y − k2·y''` and `y + k4·y''''`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -70,6 +70,8 @@ def derive(spectrum: Spectrum, settings: DeriveSettings | None = None) -> Deriva
             f"and the range holds {len(spectrum)}"
         )
     x, y = spectrum.x, spectrum.y
+    if not is_even(x):
+        settings = replace(settings, method="savgol")
     noise = noise_of(spectrum)
     width = choose_width(x, y, noise) if settings.width is None else settings.width
     smooth, d1, d3 = (derivative(x, y, order, width, settings.method) for order in (0, 1, 3))
@@ -84,14 +86,11 @@ def derive(spectrum: Spectrum, settings: DeriveSettings | None = None) -> Deriva
 
 def derivative(x: Array, y: Array, order: int, width: float, method: Method = "savgol") -> Array:
     """The derivative of `order` along ascending x, smoothed over `width`. Order 0 only smooths."""
-    if method == "savgol":
+    if method == "savgol" or not is_even(x):  # repeated differences magnify uneven steps
         return savitzky_golay(x, y, order, width)[0]
     # Each difference sharpens the corners of a smoothing kernel; four passes round them off.
     for _ in range(4 if width > 0 else 0):
         y = savitzky_golay(x, y, 0, width)[0]
-    if order and not is_even(x):
-        # Repeated differences magnify uneven steps, so take the narrowest exact stencil.
-        return savitzky_golay(x, y, order, 0)[0]
     for _ in range(order):
         y = np.gradient(y, (x[-1] - x[0]) / (len(x) - 1), edge_order=2)
     if order > 2 and len(y) > 2 * order:  # one-sided differences, repeated, swing wildly
@@ -115,11 +114,12 @@ def choose_width(x: Array, y: Array, noise: Array) -> float:
     half, chosen, previous = 3.0, 3, 0.0
     while half < len(x) / 8 or chosen == half:
         (size, gain2), (size4, gain4) = filtered_sizes(y, 2 * round(half) + 1)
-        clear = size > _CLEAR * scatter * gain2
-        if clear and size < _FLATTENED * previous:
+        if size > _CLEAR * scatter * gain2 and size < _FLATTENED * previous:
             break
         chosen = round(half)
-        if size4 > _CLEAR * scatter * gain4:
+        # While smoothing costs nothing, a much clearer fourth derivative is worth having.
+        free = size > 0.997 * previous
+        if size4 > (20 * _CLEAR if free else _CLEAR) * scatter * gain4:
             break
         half, previous = half * _WIDTH_STEP, size if size > 3 * scatter * gain2 else 0.0
     return 2 * chosen * float(x[-1] - x[0]) / (len(x) - 1)

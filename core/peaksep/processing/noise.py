@@ -54,6 +54,8 @@ def _scales(y: Array, floor: float) -> Iterator[tuple[int, float, float]]:
             return
         levels[block] = middle or high  # counts can repeat exactly for long stretches
         half = 0.0 if block % 2 else levels[block // 2]
+        if patchy and high > 3 * low > 0 and block > 2 and levels[block] < 4 * half:
+            return  # what grows from here is the fine structure of a crowded spectrum
         if block == 1 or half > floor:
             yield block, levels[block], levels[block] / half if half else math.inf
         if len(y) < _FEWEST_BLOCKS * (block + max(block // 2, 1)):
@@ -70,7 +72,7 @@ def noise_profile(y: Array) -> Array:
     local = np.median(rough[: count * size].reshape(count, size), axis=1)
     usual = float(np.median(local)) or float(local.max()) or 1.0
     middles = (np.arange(count) + 0.5) * size + _ORDER / 2
-    profile: Array = np.interp(np.arange(len(y)), middles, np.clip(local / usual, 1, 30))
+    profile: Array = np.interp(np.arange(len(y)), middles, np.clip(local / usual, 1, 4))
     return profile
 
 

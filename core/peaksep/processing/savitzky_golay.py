@@ -114,7 +114,12 @@ def _uneven(
         index = np.minimum(index, last[part, None] - 1)
         level = y[anchors[part]]
         values[part], gain[part] = _fit_windows(
-            x[index], y[index] - level[:, None], inside * 1.0, x[anchors[part]], order, degree
+            x[index],
+            y[index] - level[:, None],
+            inside.astype(float),
+            x[anchors[part]],
+            order,
+            degree,
         )
         values[part] += level * (order == 0)
     return np.interp(x, x[anchors], values), np.interp(x, x[anchors], gain)

@@ -1,0 +1,94 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from peaksep.peaks.separation import separate
+from peaksep.peaks.settings import FitSettings, Peak, Variant
+from peaksep.processing.derivatives import DeriveSettings, derivative
+from sessions.simulate.silica import (
+    ROUGH_CENTERS,
+    STRESSED,
+    UNAGED,
+    UNAGED_SPLIT,
+    simulate,
+    true_peaks,
+)
+from tests.simulation import blend
+
+
+def by_model(result):
+    return {row.model: row for row in result.comparison if not row.variant}
+
+
+def test_bic_picks_model_one_on_gaussian_data():
+    result = separate(simulate(STRESSED, 5e-5, points=700), [Peak(c) for c in ROUGH_CENTERS])
+    rows = by_model(result)
+    assert result.fit.model == "gaussian" and rows["gaussian"].chosen
+    assert min(row.bic for row in rows.values()) == rows["gaussian"].bic
+    assert all(
+        rows["product2"].dis <= rows[m].dis * (1 + 1e-9)
+        for m in ("gaussian", "product", "lorentzian")
+    )
+    verdicts = [pair.verdict for pair in result.pairs]
+    assert verdicts == ["shoulder", "shoulder", "resolved", "hidden", "resolved"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_model_three_is_never_worse_than_those_it_contains(seed):
+    truth = blend("own-mix", np.random.default_rng(seed), 2)
+    settings = FitSettings(models=("product2", "gaussian", "product", "lorentzian"))
+    rows = by_model(
+        separate(truth.spectrum, [Peak(c) for c in truth.peaks[:, 0]], settings, compare="asked")
+    )
+    assert rows["product2"].dis <= min(row.dis for row in rows.values()) * (1 + 1e-9)
+
+
+def test_splitting_the_3635_peak_improves_every_measure():
+    variant = Variant("split", tuple(true_peaks(UNAGED_SPLIT)))
+    spectrum, settings = simulate(UNAGED_SPLIT, 2e-5, points=600), FitSettings(("gaussian",))
+    whole, split = separate(
+        spectrum, true_peaks(UNAGED), settings, variants=[variant], compare="asked"
+    ).comparison
+    assert (whole.n_peaks, split.n_peaks, split.variant, split.delta_bic) == (4, 5, "split", 0)
+    assert all(getattr(split, n) < getattr(whole, n) for n in ("dis", "dis2", "dis4", "aic", "bic"))
+
+
+def test_the_table_holds_the_textbook_formulas():
+    spectrum = simulate(UNAGED, 1e-4, points=300)
+    settings = FitSettings(("gaussian", "lorentzian"), noise="white")
+    result = separate(
+        spectrum, true_peaks(UNAGED), settings, derive=DeriveSettings(width=50), compare="asked"
+    )
+    for row in result.comparison:
+        misfit = 300 * np.log(np.mean((row.curve - spectrum.y) ** 2))
+        assert (row.aic, row.bic) == pytest.approx((misfit + 2 * 14, misfit + 14 * np.log(300)))
+        for order, dis in ((0, row.dis), (2, row.dis2), (4, row.dis4)):
+            data, fit = (
+                derivative(spectrum.x, y, order, 50) if order else y
+                for y in (spectrum.y, row.curve)
+            )
+            assert dis == pytest.approx(np.sqrt(np.mean((fit - data) ** 2)), rel=1e-6)
+
+
+def test_correlated_noise_shrinks_the_effective_size():
+    truth = blend("zero-filled", np.random.default_rng(1), 3)
+    fit = separate(truth.spectrum, compare="asked").fit
+    assert fit.n_effective == pytest.approx(len(truth.spectrum) / 4, rel=0.3)
+
+
+def test_an_adopted_row_gives_its_numbers_again():
+    spectrum = blend("white", np.random.default_rng(3), 3).spectrum
+    result = separate(spectrum)
+    counts = {row.variant: row.n_peaks for row in result.comparison}
+    assert counts == {"": 3, "one fewer": 2, "one more": 4}
+    for row in (result.chosen, by_model(result)["product"]):
+        again = separate(spectrum, row.guesses, row.settings, compare="asked")
+        assert (again.fit.model, again.fit.rss) == (row.model, pytest.approx(row.rss, rel=1e-4))
+
+
+def test_missing_values_are_reported():
+    spectrum = simulate(UNAGED, 1e-4, points=300)
+    holed = replace(spectrum, y=np.where(np.arange(300) % 50 == 7, np.nan, spectrum.y))
+    result = separate(holed, true_peaks(UNAGED), FitSettings(("gaussian",)), compare="asked")
+    assert len(result.fit.spectrum) == 294 and "6 of 300 points" in result.warnings[0]

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.special import voigt_profile
+
+from peaksep.peaks.problem import Points, Problem
+from peaksep.peaks.settings import BACKGROUNDS, MODELS, FitSettings, Peak
+from peaksep.peaks.shapes import SHAPES, peak_curves
+from peaksep.spectrum import Spectrum
+
+EXTRAS = [
+    {"mix": 0.3, "ratio": 2.5, "exponent": 1.4, "asymmetry": 0.4},
+    {"mix": 0.9, "ratio": 0.3, "exponent": 30.0, "asymmetry": -0.2},
+    {"mix": 0.001, "ratio": 1.0, "exponent": 1.0, "asymmetry": 0.0},
+]
+
+
+def one_peak(model, extras, fwhm=7.0):
+    row = np.array([[3.0, 2.0, fwhm, *(extras[each.name] for each in SHAPES[model].extras)]])
+    return row, lambda x: peak_curves(SHAPES[model], row, np.atleast_1d(x))[0]
+
+
+@pytest.mark.parametrize("extras", EXTRAS)
+@pytest.mark.parametrize("model", MODELS)
+def test_area_height_and_fwhm_are_those_of_the_curve(model, extras):
+    row, curve = one_peak(model, extras)
+    halves = (quad(lambda x: curve(x)[0], *ends)[0] for ends in ((-np.inf, 3), (3, np.inf)))
+    assert 2 * 7 * SHAPES[model].unit_area(row[:, 3:])[0] == pytest.approx(sum(halves), rel=1e-6)
+    x = np.linspace(-7, 13, 20_001)
+    assert np.ptp(x[curve(x) >= 1]) == pytest.approx(7, abs=3e-3)
+    assert curve(x).max() == pytest.approx(curve(3.0)[0]) == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("model", "formula"),
+    [
+        ("gaussian", lambda u, s, _: np.exp(-(u**2) / s**2)),
+        ("product", lambda u, s, _: np.exp(-(u**2) / s**2) / (1 + u**2 / s**2)),
+        ("product2", lambda u, s, t: np.exp(-(u**2) / s**2) / (1 + u**2 / t**2)),
+        ("lorentzian", lambda u, s, _: 1 / (1 + u**2 / s**2)),
+        ("sum", lambda u, s, t: 0.7 * np.exp(-(u**2) / s**2) + 0.3 / (1 + u**2 / t**2)),
+    ],
+)
+def test_reported_widths_give_the_papers_formula(model, formula):
+    row, curve = one_peak(model, EXTRAS[0], fwhm=1.0)
+    u = np.linspace(-3, 3, 61)
+    assert curve(3 + u) == pytest.approx(2 * formula(u, *SHAPES[model].paper_widths(row[0, 3:])))
+
+
+def test_voigt_is_scipys():
+    row, curve = one_peak("voigt", EXTRAS[0], fwhm=2.0)
+    scale = SHAPES["voigt"].half_width(row[:, 3:])[0][0, 0]
+    u, sigma = np.linspace(-9, 9, 37), np.sqrt(0.7 / np.log(4))
+    assert curve(3 + u) == pytest.approx(
+        2 * voigt_profile(u * scale, sigma, 0.3) / voigt_profile(0, sigma, 0.3)
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "background"),
+    [*((model, "linear") for model in MODELS), *(("gaussian", each) for each in BACKGROUNDS)],
+)
+def test_jacobian_matches_finite_differences(model, background):
+    x = np.linspace(0, 50, 97)
+    peaks = [Peak(20.1, 2, 7, EXTRAS[0]), Peak(31.3, 1, 11, EXTRAS[1])]
+    settings = FitSettings(models=(model,), background=background)
+    problem = Problem(Points(Spectrum(x, 3 * np.exp(-x / 40))), peaks, settings)
+    values = problem.constraints.start
+    for row, step in zip(problem.rows(values)[:-1], 1e-6 * np.eye(len(values)), strict=True):
+        change = problem.rows(values - step)[-1] - problem.rows(values + step)[-1]
+        assert row == pytest.approx(change / 2e-6, abs=1e-6)
