@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from peaksep.export.bundle import Figure
-from peaksep.export.style import color, label_x, shorten, y_label
+from peaksep.export.style import color, label_x, shorten, x_label, y_label
 from peaksep.peaks.results import Pair
 from peaksep.peaks.settings import Model
 from peaksep.series.curves import Curves
@@ -33,10 +34,41 @@ def fit_figure(curves: Curves, name: str = "fit") -> Figure:
     return Figure(name, caption, partial(_draw_fit, curves), (6.5, 4.5))
 
 
+def regions_figure(curves: Curves) -> Figure:
+    """A spectrum that was cut into regions has too many peaks to read on one axis."""
+    spectrum, breaks = curves.spectrum, sorted(curves.breaks)
+    homes, panels = np.searchsorted(breaks, spectrum.x, "right"), []
+    for home in np.unique(homes):
+        peaks = [p for p in curves.peaks if np.searchsorted(breaks, p.center, "right") == home]
+        part = replace(spectrum.select(homes == home), name="")
+        if peaks:
+            panels.append(Curves(part, curves.model, peaks, curves.background[homes == home], ()))
+    return panels_figure("regions", f"{spectrum.name}: each region that has peaks.", panels)
+
+
+def panels_figure(name: str, caption: str, shown: Sequence[Curves]) -> Figure:
+    size = (6.5, 0.5 + 1.9 * math.ceil(len(shown) / 2))
+    return Figure(name, caption, partial(_draw_panels, shown), size)
+
+
+def _draw_panels(shown: Sequence[Curves], canvas: Canvas) -> None:
+    columns = min(len(shown), 2)
+    for place, curves in enumerate(shown, 1):
+        axes = canvas.add_subplot(math.ceil(len(shown) / columns), columns, place)
+        _draw_curves(axes, curves)
+        label_x(axes, curves.spectrum)
+        axes.set_xlabel("")
+        axes.locator_params(nbins=5)
+        axes.margins(y=0.13)
+        axes.set_title(shorten(curves.spectrum.name, 40), size=8)
+    canvas.supxlabel(x_label(shown[0].spectrum), size=9)
+    canvas.supylabel(y_label(shown[0].spectrum), size=9)
+
+
 def _draw_fit(curves: Curves, canvas: Canvas) -> None:
     spectrum = curves.spectrum
     top, bottom = canvas.subplots(2, sharex=True, height_ratios=(5, 1))
-    draw_curves(top, curves)
+    _draw_curves(top, curves)
     labels = [peak for peak in curves.peaks if peak.label]
     for peak in labels if len(labels) <= _MAX_LABELLED else ():
         top.plot([], [], color=color(peak.index), label=f"{peak.index + 1} {shorten(peak.label)}")
@@ -49,7 +81,7 @@ def _draw_fit(curves: Curves, canvas: Canvas) -> None:
     canvas.align_ylabels()
 
 
-def draw_curves(axes: Axes, curves: Curves) -> None:
+def _draw_curves(axes: Axes, curves: Curves) -> None:
     spectrum = curves.spectrum
     if len(spectrum) <= _FEW_POINTS:
         axes.plot(spectrum.x, spectrum.y, "o", color="0.45", ms=2.5, mew=0, label="data")

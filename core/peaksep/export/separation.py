@@ -7,7 +7,7 @@ from typing import Any
 
 from peaksep.export import methods
 from peaksep.export.bundle import Bundle
-from peaksep.export.fit_figures import fit_figure, limits_figure
+from peaksep.export.fit_figures import fit_figure, limits_figure, regions_figure
 from peaksep.export.table import Column, Table, to_plain
 from peaksep.peaks.results import ComparisonRow, Fit, FittedPeak, Pair, Separation
 from peaksep.peaks.settings import SHAPE_PARAMETERS, Model, Peak
@@ -197,6 +197,8 @@ def separation_tables(result: Separation) -> tuple[Table, ...]:
 def separation_bundle(result: Separation) -> Bundle:
     fit, spectrum = result.fit, result.fit.spectrum
     figures = [fit_figure(fit_curves(fit))]
+    if fit.settings.breaks and fit.peaks:
+        figures.append(regions_figure(fit_curves(fit)))
     if result.pairs:
         neighbours = zip(fit.peaks, fit.peaks[1:], strict=False)
         shapes = [max(both, key=lambda peak: abs(peak.height)).shape for both in neighbours]
@@ -218,7 +220,7 @@ def _methods(result: Separation) -> Iterator[str]:
     span = f"{spectrum.x[0]:.6g} to {spectrum.x[-1]:.6g} {unit}".strip()
     how = methods.fitted_with(methods.counted(len(fit.peaks), "peak"), [fit.model], fit.settings)
     yield from methods.found_settings(spectrum)
-    yield f"The spectrum ({len(spectrum)} points, {span}) was {how}"
+    yield f"The spectrum {spectrum.name} ({len(spectrum)} points, {span}) was {how}"
     if found := sum(peak.evidence != "user" for peak in fit.peaks):
         which = "The peaks" if found == len(fit.peaks) else f"{found} of the peaks"
         yield f"{which} came from the derivatives and the automatic search."

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from peaksep.export.bundle import Figure
-from peaksep.export.fit_figures import draw_curves
+from peaksep.export.fit_figures import panels_figure
 from peaksep.export.separation import measure_unit
-from peaksep.export.style import MARKERS, color, label_x, shorten, typeset, x_label, y_label
+from peaksep.export.style import MARKERS, color, shorten, typeset
 from peaksep.export.table import with_unit
 from peaksep.series.curves import Curves
 from peaksep.series.inputs import spread
@@ -49,8 +49,7 @@ def series_figures(result: SeriesFit, curves: Sequence[Curves]) -> tuple[Figure,
     if curves:
         shown = [curves[place] for place in spread(len(curves), _MAX_FITS)]
         caption = f"{len(shown)} of the {len(result.fitted)} fits: data (grey), fit and components."
-        size = (6.5, 0.5 + 1.9 * math.ceil(len(shown) / 2))
-        figures.append(Figure("fits", caption, partial(_draw_fits, shown), size))
+        figures.append(panels_figure("fits", caption, shown))
     return tuple(figures)
 
 
@@ -119,17 +118,3 @@ def _label_axis(axes: Axes, result: SeriesFit) -> None:
     axes.set_xlabel(typeset(shorten(result.axis_name, 40)))
     if result.values is None:
         axes.locator_params("x", integer=True)
-
-
-def _draw_fits(shown: Sequence[Curves], canvas: Canvas) -> None:
-    columns = min(len(shown), 2)
-    for place, curves in enumerate(shown, 1):
-        axes = canvas.add_subplot(math.ceil(len(shown) / columns), columns, place)
-        draw_curves(axes, curves)
-        label_x(axes, curves.spectrum)
-        axes.set_xlabel("")
-        axes.locator_params(nbins=5)
-        axes.margins(y=0.13)
-        axes.set_title(shorten(curves.spectrum.name, 40), size=8)
-    canvas.supxlabel(x_label(shown[0].spectrum), size=9)
-    canvas.supylabel(y_label(shown[0].spectrum), size=9)

@@ -4,10 +4,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure as Canvas
 
 from peaksep.errors import PeaksepError
 from peaksep.export.derivatives import derivatives_json, many_bundle
-from peaksep.export.separation import separation_json, separation_tables
+from peaksep.export.separation import separation_bundle, separation_json, separation_tables
 from peaksep.export.series import series_json
 from peaksep.export.session import session_bundle
 from peaksep.export.style import render
@@ -100,6 +101,14 @@ def test_curves_made_again_from_a_series_are_the_fit(work, settings):
     fit = separate(spectrum(0.5), PEAKS, settings, compare="asked").fit
     assert series_curves(result, 0).total == pytest.approx(fit.curve, abs=1e-9)
     assert fit_curves(fit).total == pytest.approx(fit.curve, abs=1e-9)
+
+
+def test_each_region_with_peaks_gets_a_panel():
+    settings = FitSettings(("gaussian",), breaks=(1155.0, 1270.0))
+    bundle = separation_bundle(separate(spectrum(0.5), PEAKS, settings, compare="asked"))
+    canvas = Canvas()
+    next(figure for figure in bundle.figures if figure.name == "regions").draw(canvas)
+    assert [axes.get_xlim() for axes in canvas.axes] == [(1154, 1000), (1268, 1156)]
 
 
 def test_trends_follow_the_truth_in_their_units(work):
