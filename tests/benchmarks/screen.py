@@ -94,7 +94,16 @@ def plots(folder, points):
         report(f"{name} lag after held zoom keys", held_key_lag(terminal, "+-" * 10), 200)
         report(f"{points} points: output in 3 s of idling", len(terminal.read(3)), 0, "bytes")
         terminal.send("a")
-        terminal.drain(0.15)
+        terminal.expect("Esc stop" if points > 10_000 else "[4 Fit]")
+        if points > 10_000:
+            start = time.perf_counter()
+            terminal.send("\x1b")
+            terminal.expect("Stopped.")
+            report(
+                f"{points} points: Esc during a search", 1000 * (time.perf_counter() - start), 300
+            )
+            terminal.send("a")
+            terminal.expect("Esc stop")
         terminal.send("qn")
         start = time.perf_counter()
         terminal.wait()

@@ -73,7 +73,10 @@ async def walk(seed, count, scene, folder, burst, patience):
     ):
         async with running(*files_for(scene, folder), look=look, expect_crashes=True) as user:
             await user.press("a")
+            analysed = user.session
             for pane in rng.sample("123456789", 9):
+                user.app.document.change(analysed, "scene")  # the last pane may have closed it
+                user.send(pane)
                 for _ in range(count // burst):
                     if not user.app.dialogs.top and rng.random() < burst / 20:
                         user.send(pane)
