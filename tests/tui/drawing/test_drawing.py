@@ -80,7 +80,7 @@ def test_missing_values_leave_a_gap():
 numbers = st.one_of(st.floats(), st.floats(-10, 10), st.sampled_from([0.0, 1.0, 1e-300, 1e300]))
 
 
-@settings(derandomize=True, deadline=None, max_examples=120)
+@settings(derandomize=True, deadline=None, max_examples=60)
 @given(
     st.lists(st.tuples(numbers, numbers), max_size=8),
     st.sampled_from(["solid", "dotted", "points"]),

@@ -181,4 +181,4 @@ def spread(values: Array, widen: bool = True) -> Interval:
 def nearest(ascending: Array, x: float) -> int:
     """The index of the value nearest to `x`."""
     after = min(int(np.searchsorted(ascending, x)), len(ascending) - 1)
-    return after - 1 if after and x - ascending[after - 1] < ascending[after] - x else after
+    return after - 1 if after and x < ascending[after - 1] / 2 + ascending[after] / 2 else after

@@ -163,8 +163,7 @@ def _points(sheet: Cells, points: Points, area: Area) -> set[tuple[int, int]]:
     y, columns = points.y[seen], _cells(across, points.x[seen])
     if points.errors is not None:
         errors = np.nan_to_num(np.abs(points.errors[seen]))
-        with np.errstate(over="ignore"):
-            bars = np.column_stack([columns, _cells(up, y - errors), _cells(up, y + errors)])
+        bars = np.column_stack([columns, _cells(up, y - errors), _cells(up, y + errors)])
         inside = (y >= up.low - errors) & (y <= up.high + errors)
         for column, low, high in set(map(tuple, bars[inside].tolist())):
             _bar(sheet, area, column, low, high, points.ink)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 from rich.cells import cell_len
 
 from peaksep_tui.drawing.axes import Axis
@@ -30,6 +31,7 @@ class Picture:
         return self.areas[-1].rows.stop
 
 
+@np.errstate(all="ignore")  # what overflows is infinite, and so is clipped or left out
 def draw(
     figure: Figure,
     width: int,

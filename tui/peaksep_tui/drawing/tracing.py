@@ -46,9 +46,8 @@ def trace(line: Line, across: Axis, up: Axis) -> Trace:
     if line.ascending and len(x) and (x[-1] < across.low or x[0] > across.high):
         return _NOTHING
     dense = len(x) > width
-    with np.errstate(all="ignore"):
-        y = np.where(np.isfinite(y), up.position(y) * DOTS_UP, np.nan).clip(-_FAR, _FAR)
-        x = np.where(np.isfinite(x), across.position(x) * DOTS_ACROSS, np.nan).clip(-_FAR, _FAR)
+    y = np.where(np.isfinite(y), up.position(y) * DOTS_UP, np.nan).clip(-_FAR, _FAR)
+    x = np.where(np.isfinite(x), across.position(x) * DOTS_ACROSS, np.nan).clip(-_FAR, _FAR)
     if dense:
         x, y = _decimate(x, y) if line.ascending else _drop_repeats(x, y)
     if line.style == "points" and not dense:
@@ -146,9 +145,8 @@ def hatching(line: Line, across: Axis, up: Axis) -> Trace:
         return _NOTHING
     at = np.arange(0.5, across.cells * DOTS_ACROSS, DOTS_ACROSS)
     values = across.value(at / DOTS_ACROSS)
-    with np.errstate(all="ignore"):
-        ends = np.column_stack([np.interp(values, x, v, np.nan, np.nan) for v in (floor, y)])
-        ends = _inside(up.position(ends) * DOTS_UP, up.cells * DOTS_UP)
+    ends = np.column_stack([np.interp(values, x, v, np.nan, np.nan) for v in (floor, y)])
+    ends = _inside(up.position(ends) * DOTS_UP, up.cells * DOTS_UP)
     tall = np.abs(ends[:, 1] - ends[:, 0]) >= 1
     return Trace(np.repeat(at[tall], 2), ends[tall].ravel(), np.tile([False, True], tall.sum()))
 
