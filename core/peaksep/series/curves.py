@@ -9,7 +9,7 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.peaks.fitting import fitted_curves
-from peaksep.peaks.problem import points_to_fit
+from peaksep.peaks.points import points_to_fit
 from peaksep.peaks.results import Fit, FittedPeak
 from peaksep.peaks.settings import Model
 from peaksep.series.results import SeriesFit

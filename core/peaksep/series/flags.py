@@ -26,7 +26,8 @@ def find_flags(
 ) -> tuple[str, ...]:
     """For each result a few words on what is wrong, or an empty string."""
     residuals = [(item.chosen.dis, _misfit(item)) for item in results if isinstance(item, Summary)]
-    usual = np.median(residuals, axis=0) if residuals else np.zeros(2)
+    alike = residuals and trends["center"]  # spectra that were searched may be quite unrelated
+    usual = np.median(residuals, axis=0) if alike else np.zeros(2)
     jumps = {
         number: _jumps(centers.values, trends["fwhm"][number].values, axis)
         for number, centers in trends["center"].items()
@@ -51,11 +52,10 @@ def _poor(item: Summary, usual_dis: float, usual_misfit: float) -> Iterator[str]
     if not item.converged:
         yield "not converged"
     dis, misfit = item.chosen.dis, _misfit(item)
-    # Both, or every strong spectrum of a dilution series is flagged, or else every weak one.
-    unusual = dis > _UNUSUAL * usual_dis > 0 and misfit > _UNUSUAL * usual_misfit
-    stands_out = item.structured and dis > 5 * usual_dis > 0 and misfit > usual_misfit * 1.2
-    if (unusual or stands_out) and misfit > _NEGLIGIBLE:
-        yield f"residual {dis / usual_dis:.0f} times the usual"
+    # The lesser, or every strong spectrum of a dilution series is flagged, or else every weak one.
+    times = min(dis / usual_dis, misfit / usual_misfit) if usual_dis and usual_misfit else 1.0
+    if times > _UNUSUAL and misfit > _NEGLIGIBLE:
+        yield f"residual {times:.0f} times the usual"
     elif misfit > _GROSS and (item.structured or dis > 3 * item.noise):
         yield f"residual {misfit:.0%} of the height"
     if not any(_stands(peak, item) for peak in item.peaks):

@@ -12,7 +12,8 @@ from peaksep.peaks.comparison import Entry, tabulate
 from peaksep.peaks.fitting import describe
 from peaksep.peaks.guesses import complete
 from peaksep.peaks.optimum import Optimum
-from peaksep.peaks.problem import Problem, points_to_fit
+from peaksep.peaks.points import points_to_fit
+from peaksep.peaks.problem import Problem
 from peaksep.peaks.results import Separation
 from peaksep.peaks.separation import neighbouring_pairs
 from peaksep.peaks.settings import FitSettings, Peak

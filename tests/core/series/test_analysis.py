@@ -175,9 +175,11 @@ def test_one_model_serves_the_series_and_named_ones_keep_their_rows():
 
 
 def test_without_peaks_each_spectrum_is_searched():
-    one, two = spectrum(0, [(50, 1, 10)]), spectrum(1)
-    result = fit_series(Series((one, two)), Recipe(fit=RECIPE.fit), workers=1)
-    assert [len(item.peaks) for item in result.results] == [1, 2]
+    strong, weak = spectrum(0, [(50, 1, 10)]), spectrum(1, [(50, 0.1, 10)])
+    unrelated = Series((strong, spectrum(2), replace(weak, y=1e4 * weak.y)))
+    result = fit_series(unrelated, Recipe(fit=RECIPE.fit), workers=1)
+    assert [len(item.peaks) for item in result.results] == [1, 2, 1]
+    assert not any(result.flags)
 
 
 def test_poor_fits_are_flagged():
