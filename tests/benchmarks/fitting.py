@@ -20,7 +20,8 @@ from scipy.optimize import least_squares
 from threadpoolctl import threadpool_limits
 
 from peaksep.peaks.fitting import fit_peaks
-from peaksep.peaks.problem import Points, Problem
+from peaksep.peaks.points import Points
+from peaksep.peaks.problem import Problem
 from peaksep.peaks.separation import separate
 from peaksep.peaks.settings import FitSettings, Peak
 from sessions.simulate.silica import NOISE, ROUGH_CENTERS, STRESSED, simulate

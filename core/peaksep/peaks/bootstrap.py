@@ -13,7 +13,8 @@ import numpy as np
 
 from peaksep.peaks.measures import areas, shares
 from peaksep.peaks.optimum import ROUGH, in_guess_order
-from peaksep.peaks.problem import Points, Problem, Solution
+from peaksep.peaks.points import Points
+from peaksep.peaks.problem import Problem, Solution
 from peaksep.peaks.residuals import padded_size
 from peaksep.peaks.uncertainty import Uncertainty
 from peaksep.progress import Progress

@@ -15,7 +15,7 @@ from peaksep.spectrum import Array
 
 _CLEAR = 5.0  # times the noise
 _FAINTEST = 0.004  # of the span of y: fainter bumps on real spectra are mostly artefacts
-_LOBE = 0.13  # a Gaussian's fourth derivative has side lobes of 0.116 times its maximum
+_LOBE = 0.2  # a Gaussian's fourth derivative has side lobes of 0.116 times its maximum
 
 
 @dataclass(frozen=True)
@@ -110,14 +110,16 @@ def _vertex(x: Array, curve: Array, at: int) -> float:
 
 
 def _without_lobes(bumps: list[_Bump]) -> list[_Bump]:
-    return [
-        bump
-        for at, bump in enumerate(bumps)
-        if not any(
-            bump.size < _LOBE * other.size and _within(bump, other, 4.0)
-            for other in bumps[max(at - 1, 0) : at + 2]
-        )
-    ]
+    """On a broad band a narrow peak's side lobes pass the test of the second derivative."""
+
+    def is_lobe(at: int, bump: _Bump) -> bool:
+        near = [bumps[other] for other in (at - 1, at + 1) if 0 <= other < len(bumps)]
+        dwarfed = any(bump.size < _LOBE * each.size and _within(bump, each, 4.5) for each in near)
+        # Unless it is one of two equals, which is how a split band looks.
+        twin = any(0.67 < bump.size / each.size < 1.5 and _within(bump, each, 2.5) for each in near)
+        return dwarfed and not twin
+
+    return [bump for at, bump in enumerate(bumps) if not is_lobe(at, bump)]
 
 
 def _within(bump: _Bump, other: _Bump, reaches: float) -> bool:

@@ -53,7 +53,7 @@ def _about(centers: Sequence[float], one: str, several: str) -> Iterator[str]:
 
 def _unconverged(fits: Sequence[Uncertainty]) -> Iterator[str]:
     if not all(fit.solution.converged for fit in fits):
-        yield "The fit did not converge: do not use its numbers. Try fewer peaks or a simpler model."
+        yield "The fit did not converge: do not use its numbers. Try fewer peaks or parameters."
 
 
 def _misfit(fits: Sequence[Uncertainty]) -> Iterator[str]:
@@ -136,7 +136,7 @@ def _bounded(fits: Sequence[Uncertainty]) -> Iterator[str]:
         yield from _about(
             centers,
             f"has its {word} at a bound. That value has no error, and the others assume it.",
-            f"have their {word} at a bound. Those values have no error, and the others assume them.",
+            f"have their {word} at a bound. Those values have no error; the others assume them.",
         )
 
 
@@ -181,7 +181,7 @@ def _misplaced(fits: Sequence[Uncertainty]) -> Iterator[str]:
     )
     yield from _about(
         cut,
-        "has over a third of its area outside the fitted range, where only the model vouches for it.",
+        "has over a third of its area outside the fitted range, where only the model vouches.",
         "have over a third of their areas outside the fitted range, where only the model vouches.",
     )
     yield from _about(

@@ -11,7 +11,8 @@ from peaksep.peaks.bootstrap import bootstrap_intervals
 from peaksep.peaks.diagnostics import fit_warnings
 from peaksep.peaks.measures import background_parameters, measure
 from peaksep.peaks.optimum import Optimum, find_optimum
-from peaksep.peaks.problem import Problem, Solution, points_to_fit
+from peaksep.peaks.points import points_to_fit
+from peaksep.peaks.problem import Problem, Solution
 from peaksep.peaks.regions import divide
 from peaksep.peaks.results import Fit, FittedPeak
 from peaksep.peaks.settings import FitSettings, Model, Peak

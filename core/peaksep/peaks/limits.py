@@ -100,7 +100,8 @@ def _sentence(verdict: Verdict, minor: str, major: str, ratio: float) -> str:
 @lru_cache(maxsize=64)
 def _unit_outline(model: Model, extras: tuple[float, ...]) -> tuple[Array, Array]:
     step = 1e-3
-    g, slope, _ = SHAPES[model].profile(_T + [[-step], [0], [step]], np.array([extras] * 3))
+    t = np.array([_T - step, _T, _T + step])
+    g, slope, _ = SHAPES[model].profile(t, np.array([extras] * 3))
     second = (slope[2] - slope[0]) / (2 * step)
     third = (slope[2] - 2 * slope[1] + slope[0]) / step**2
     # The Voigt function loses its digits sooner in the tails.

@@ -2,64 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.peaks.backgrounds import CURVES
 from peaksep.peaks.constraints import constrain, default_limits, parameter_names, to_table
+from peaksep.peaks.points import Points
 from peaksep.peaks.settings import FitSettings, Model, Peak
 from peaksep.peaks.shapes import SHAPES, peak_curves
 from peaksep.peaks.solver import EXACT, Dense, Mask, minimize
-from peaksep.processing.noise import noise_level
-from peaksep.spectrum import Array, Spectrum
+from peaksep.spectrum import Array
 
+_COARSE_PER_FWHM, _COARSE_POINTS = 16, 120
+_ARRIVED = 1e-9  # the damping to go on with from near a minimum
 _CELLS_AT_ONCE = 16_000  # peaks times points: keeps the work in the processor's cache
 
 # Until glibc has freed one large block, it returns every mid-sized array to the system, and the
 # page faults then take three quarters of a fit's time. This block is never touched.
 np.empty(3_000_000)
-
-
-class Points:
-    """The points to fit, with what every problem on them needs."""
-
-    def __init__(self, spectrum: Spectrum, tick: Callable[[], None] | None = None) -> None:
-        self.spectrum, self.x, self.y, self.tick = spectrum, spectrum.x, spectrum.y, tick
-        self.middle = float(self.x[-1] + self.x[0]) / 2
-        self.half = float(self.x[-1] - self.x[0]) / 2
-        self.s = (self.x - self.middle) / self.half
-        steps = np.diff(self.x)
-        self.step = float(np.partition(steps, len(steps) // 2)[len(steps) // 2])
-        self.raw = self.y if spectrum.unsmoothed is None else spectrum.unsmoothed
-        self.span = float(np.ptp(self.y))
-        self.exact_rss = len(self.x) * (1e-14 * float(np.abs(self.y).max())) ** 2
-
-    def __len__(self) -> int:
-        return len(self.x)
-
-    @cached_property
-    def noise(self) -> float:
-        """The noise level as measured without any fit."""
-        return noise_level(self.raw)
-
-
-def points_to_fit(spectrum: Spectrum, settings: FitSettings) -> Spectrum:
-    """The spectrum without missing values and excluded regions, checked to be worth fitting."""
-    spectrum = spectrum.cleaned()
-    for edges in settings.excluded:
-        keep = (spectrum.x < min(edges)) | (spectrum.x > max(edges))
-        if not keep.any():
-            raise PeaksepError(f"{spectrum.name}: the excluded regions leave no points to fit")
-        spectrum = spectrum.select(keep)
-    if len(spectrum) < 4:
-        raise PeaksepError(f"{spectrum.name}: {len(spectrum)} points are too few to fit")
-    if np.ptp(spectrum.y) <= 1e-14 * np.abs(spectrum.y).max():
-        raise PeaksepError(f"{spectrum.name}: it is constant, so there are no peaks to fit")
-    return spectrum
 
 
 class Problem:
@@ -150,18 +115,31 @@ class Problem:
         """One descent, from the guesses unless `start` gives the free parameters."""
         lower, upper = self.constraints.lower, self.constraints.upper
         start = self.constraints.start if start is None else np.clip(start, lower, upper)
-        minimum = minimize(
-            self.linearize,
-            start,
-            lower if hold is None else np.where(hold, start, lower),
-            upper if hold is None else np.where(hold, start, upper),
-            tolerance=tolerance,
-            floor=self.points.exact_rss,
-            max_steps=max_steps,
-            damping=damping,
-            tick=self.points.tick,
+        if hold is not None:
+            lower, upper = np.where(hold, start, lower), np.where(hold, start, upper)
+        descend = partial(
+            minimize, lower=lower, upper=upper, max_steps=max_steps, tick=self.points.tick
+        )
+        if damping > _ARRIVED and (coarse := self._coarse(start)):
+            # Most of the way is the same on fewer points, where each step is cheaper.
+            rough = descend(
+                coarse.linearize, start, tolerance=max(tolerance, 1e-6), damping=damping
+            )
+            start, damping = rough.values, _ARRIVED if rough.converged else 1e-4
+        minimum = descend(
+            self.linearize, start, tolerance=tolerance, damping=damping, floor=self.points.exact_rss
         )
         return Solution(self, minimum.values, minimum.rss, minimum.converged)
+
+    def _coarse(self, free: Array) -> Problem | None:
+        narrowest = float(self.table(self.expand(free))[:, 2].min(initial=np.inf))
+        fewest = max(_COARSE_POINTS, 6 * len(free))
+        points = self.points.thinned(narrowest, _COARSE_PER_FWHM, fewest)
+        if len(points) > len(self.points) / 3 or len(self.points) < 600:
+            return None
+        coarse = copy(self)
+        coarse.points = points
+        return coarse
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,7 +187,9 @@ class Solution:
         return (self.free <= constraints.lower) | (self.free >= constraints.upper)
 
     def polished(self, tolerance: float = EXACT, max_steps: int = 400) -> Solution:
-        return self.problem.solve(self.free, tolerance=tolerance, max_steps=max_steps, damping=1e-7)
+        return self.problem.solve(
+            self.free, tolerance=tolerance, max_steps=max_steps, damping=_ARRIVED
+        )
 
 
 def _merged_shape(peak: Peak, fitted: dict[str, float]) -> dict[str, float]:

@@ -11,7 +11,7 @@ import numpy as np
 from peaksep.errors import PeaksepError
 from peaksep.peaks.editing import check_ties, pick
 from peaksep.peaks.guesses import complete
-from peaksep.peaks.problem import Points
+from peaksep.peaks.points import Points
 from peaksep.peaks.settings import FitSettings, Peak
 from peaksep.spectrum import Array, Spectrum
 

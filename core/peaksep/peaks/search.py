@@ -18,7 +18,8 @@ from peaksep.peaks.editing import pick, sort, unconstrained
 from peaksep.peaks.evidence import Signs
 from peaksep.peaks.guesses import complete
 from peaksep.peaks.optimum import ROUGH
-from peaksep.peaks.problem import Points, Problem, Solution
+from peaksep.peaks.points import Points
+from peaksep.peaks.problem import Problem, Solution
 from peaksep.peaks.regions import MOST_PEAKS, Region, choose_breaks, divide
 from peaksep.peaks.selection import Selection
 from peaksep.peaks.settings import FitSettings, Peak
@@ -62,7 +63,10 @@ def find_peaks(
     own_breaks = bool(settings.breaks) and not settings.found
     if not own_breaks:
         working = replace(working, breaks=choose_breaks(spectrum.x, signs.smooth, enabled))
-    points = Points(_thinned(spectrum, enabled), stage.tick)
+    narrowest = min((peak.fwhm or np.inf for peak in enabled), default=np.inf)
+    # So many points on each peak that averaging their neighbours loses nothing.
+    thinned = Points(spectrum).thinned(narrowest, _POINTS_PER_FWHM, _ENOUGH_POINTS).spectrum
+    points = Points(thinned, stage.tick)
     fits, selection = _search_regions(
         divide(points.spectrum, guesses, working, stage.tick), working, signs, stage
     )
@@ -142,21 +146,6 @@ def _in_one_list(lists: Sequence[Sequence[Peak]]) -> list[Peak]:
             for peak in peaks
         ]
     return joined
-
-
-def _thinned(spectrum: Spectrum, peaks: Sequence[Peak]) -> Spectrum:
-    """Neighbouring points averaged, where the peaks are so finely sampled that nothing is lost."""
-    x, steps = spectrum.x, np.diff(spectrum.x)
-    narrowest = min((peak.fwhm or np.inf for peak in peaks), default=np.inf)
-    size = int(min(len(x) / _ENOUGH_POINTS, narrowest / np.median(steps) / _POINTS_PER_FWHM))
-    if size < 2:
-        return spectrum
-    count = len(x) // size
-    xs, ys = (values[: count * size].reshape(count, size) for values in (x, spectrum.y))
-    whole = np.ptp(xs, axis=1) < 3 * size * np.median(steps)  # not across an excluded region
-    if whole.mean() < 0.9:
-        return spectrum
-    return replace(spectrum, x=xs[whole].mean(axis=1), y=ys[whole].mean(axis=1))
 
 
 def _first_fit(region: Region, settings: FitSettings) -> Solution:

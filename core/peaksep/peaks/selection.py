@@ -94,9 +94,9 @@ class Selection:
 
     def _remember(self, solution: Solution) -> Solution:
         count = len(solution.table)
-        if count not in self._best or solution.rss < self._best[count].rss:
-            if not self._absurd(solution):
-                self._best[count] = solution
+        better = count not in self._best or solution.rss < self._best[count].rss
+        if better and not self._absurd(solution):
+            self._best[count] = solution
         return solution
 
     def _shrink(

@@ -16,7 +16,7 @@ from peaksep.peaks.fitting import describe
 from peaksep.peaks.limits import judge_pair
 from peaksep.peaks.models import fit_models
 from peaksep.peaks.optimum import MANY_PEAKS, ROUGH
-from peaksep.peaks.problem import points_to_fit
+from peaksep.peaks.points import points_to_fit
 from peaksep.peaks.regions import divide
 from peaksep.peaks.results import ComparisonRow, Fit, Pair, Separation
 from peaksep.peaks.search import find_peaks

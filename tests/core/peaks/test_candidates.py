@@ -55,3 +55,9 @@ def test_flanks_are_not_negative_peaks():
     d = derive(Spectrum(x, pseudo_voigt(x, 30, 1, 8, 0.3) - pseudo_voigt(x, 70, 0.5, 8, 0.3)))
     found = [(round(p.center), np.sign(p.height)) for p in find_candidates(d, negative=True)]
     assert found == [(30, 1), (70, -1)]
+
+
+def test_side_lobes_on_a_broad_band_are_not_candidates():
+    x = np.linspace(0, 100, 1000)
+    d = derive(Spectrum(x, pseudo_voigt(x, 50, 1, 40, 0) + pseudo_voigt(x, 50, 0.05, 5, 0)))
+    assert all(not 2 < abs(peak.center - 50) < 7 for peak in find_candidates(d))

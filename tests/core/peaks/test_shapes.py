@@ -3,7 +3,8 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import voigt_profile
 
-from peaksep.peaks.problem import Points, Problem
+from peaksep.peaks.points import Points
+from peaksep.peaks.problem import Problem
 from peaksep.peaks.settings import BACKGROUNDS, MODELS, FitSettings, Peak
 from peaksep.peaks.shapes import SHAPES, peak_curves
 from peaksep.spectrum import Spectrum

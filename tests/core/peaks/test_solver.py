@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares, lsq_linear
 
-from peaksep.peaks.problem import Points, Problem
+from peaksep.peaks.points import Points
+from peaksep.peaks.problem import Problem
 from peaksep.peaks.settings import FitSettings, Peak
 from peaksep.peaks.solver import Dense, minimize
 from tests.simulation import blend
