@@ -120,7 +120,7 @@ def scaling(scratch):
         )
 
 
-def global_fit(seeds=30):
+def global_fit(counts=(100, 400, 1600, 6400), seeds=30):
     from peaksep.peaks.settings import FitSettings, Peak
     from peaksep.series.analysis import fit_series
     from peaksep.series.recipe import Recipe
@@ -135,7 +135,7 @@ def global_fit(seeds=30):
         return trend.values - CENTERS[0], trend.errors
 
     print("Global fit of a hidden pair (target: processor time linear in the spectra)")
-    for count in (100, 400, 1600, 6400):
+    for count in counts:
         series, start = simulate(count), time.process_time()
         fit_series(series, recipe, shared)
         seconds = time.process_time() - start
