@@ -51,7 +51,7 @@ def judge_pair(one: Peak, other: Peak, model: Model) -> Pair:
             for row in (left, right)
         )
         shoulder, detection = _limit(a, b, _SHOULDER), _limit(a, b, _DETECTION)
-        if not _shows_two(a, b, delta, _SHOULDER):
+        if not (shoulder and delta > shoulder) and not _shows_two(a, b, delta, _SHOULDER):
             verdict = "shoulder" if _shows_two(a, b, delta, _DETECTION) else "hidden"
     ratio = minor[1] / major[1] if major[1] else 0.0
     near = any(limit and abs(delta - limit) < _NEAR * limit for limit in (shoulder, detection))
@@ -133,6 +133,8 @@ def _shows_two(a: _Outline, b: _Outline, distance: float, order: int) -> bool:
 def _limit(a: _Outline, b: _Outline, order: int) -> float | None:
     """The distance above which the pair always shows as two; 0 if it does at every distance."""
     crossings = sorted({round(d, 4) for d in _crossings(a, b, order) if d > 0}, reverse=True)
+    if len(crossings) == 1 and order == _SHOULDER:  # at no distance there is never a valley
+        return crossings[0]
     for outer, inner in pairwise([*crossings, 0.0]):
         if not _shows_two(a, b, (outer + inner) / 2, order):
             return outer
@@ -147,10 +149,11 @@ def _crossings(a: _Outline, b: _Outline, order: int) -> Iterator[float]:
             first = math.ceil((angle_a[0] - angle_b[-1]) / turn)
             for turns in range(first, math.floor((angle_a[-1] - angle_b[0]) / turn) + 1):
                 turned = angle_b + turns * turn
-                angles = np.sort(np.concatenate([angle_a, turned]), kind="stable")
-                gap = np.interp(angles, angle_a, size_a, np.nan, np.nan)
-                gap -= np.interp(angles, turned, size_b, np.nan, np.nan)
-                for at in np.flatnonzero(gap[:-1] * gap[1:] <= 0).tolist():
+                low, high = max(angle_a[0], turned[0]), min(angle_a[-1], turned[-1])
+                angles = np.concatenate([angle_a, turned])
+                angles = np.sort(angles[(low <= angles) & (angles <= high)])
+                gap = np.interp(angles, angle_a, size_a) - np.interp(angles, turned, size_b)
+                for at in (gap[:-1] * gap[1:] <= 0).nonzero()[0].tolist():
                     share = gap[at] / (gap[at] - gap[at + 1]) if gap[at] else 0.0
                     angle = angles[at] + share * (angles[at + 1] - angles[at])
                     yield float(np.interp(angle, angle_a, u_a) - np.interp(angle, turned, u_b))
@@ -164,7 +167,7 @@ def _branches(peak: _Outline, order: int, sign: float) -> list[tuple[Array, Arra
     wraps = np.rint(steps / (2 * math.pi)) * (2 * math.pi)
     angle[1:] -= wraps.cumsum()
     rising = steps > wraps
-    turns = (np.flatnonzero(rising[1:] != rising[:-1]) + 1).tolist()
+    turns = ((rising[1:] != rising[:-1]).nonzero()[0] + 1).tolist()
     branches = []
     for first, last in pairwise([0, *turns, len(steps)]):
         piece, way = slice(first, last + 1), 1 if rising[first] else -1

@@ -58,7 +58,7 @@ def noise_spectrum(residual: Array, directions: Transform, *, white: bool = Fals
     count, size = len(residual), padded_size(len(residual))
     left = max(count - len(directions), 1)
     variance = float(residual @ residual) / left
-    starts, frequency, humps, lengths, costs = _trials(size)
+    starts, frequency, inverses, logs, lengths, costs = _trials(size)
     share = np.full(size // 2 + 1, 2 * count / size)
     share[[0, -1]] /= 2
     taken = (directions.real**2 + directions.imag**2).sum(axis=0)
@@ -74,8 +74,8 @@ def noise_spectrum(residual: Array, directions: Transform, *, white: bool = Fals
         np.searchsorted(dof_below, _FEWEST),
     )
     total = dof[:top].sum()
-    scales = (1 / humps[:, :top]) @ power[:top] / total
-    deviance = total * np.log(scales) + np.log(humps[:, :top]) @ dof[:top] + costs
+    scales = inverses[:, :top] @ power[:top] / total
+    deviance = total * np.log(scales) + logs[:, :top] @ dof[:top] + costs
     # A hump that the fit has swallowed whole cannot be measured.
     seen = np.interp(0.5 / lengths, frequency, dof_below)
     deviance[1:][seen[1:] < 2] = np.inf
@@ -83,7 +83,7 @@ def noise_spectrum(residual: Array, directions: Transform, *, white: bool = Fals
     rest = float(power[top:].sum() / dof[top:].sum()) if top < len(dof) else math.inf
     if best == 0 and (rest > 0.5 * scales[0] or dof[top:].sum() < 0.1 * left):
         return flat
-    bands = scales[best] * humps[best]
+    bands = scales[best] / inverses[best]
     bands[top:] = np.minimum(bands[top:], rest)
     length = max(float(lengths[best]), 0.5 / float(frequency[min(top, len(dof)) - 1]))
     trusted = total if best == 0 else min(total, 1.5 * float(seen[best]))
@@ -101,8 +101,8 @@ def _excess(power: Array, dof: Array) -> float:
 
 
 @lru_cache(maxsize=16)
-def _trials(size: int) -> tuple[NDArray[np.intp], Array, Array, Array, Array]:
-    """The bands' starts and frequencies; each trial spectrum, its correlation length and cost."""
+def _trials(size: int) -> tuple[NDArray[np.intp], Array, Array, Array, Array, Array]:
+    """The bands' starts and frequencies; each trial's inverse, logarithm, length and cost."""
     count = size // 2 + 1
     edges = np.concatenate([np.geomspace(1, count, 48), np.linspace(0, count, 25)])
     starts = np.unique(edges.astype(np.intp))
@@ -115,7 +115,8 @@ def _trials(size: int) -> tuple[NDArray[np.intp], Array, Array, Array, Array]:
     humps = np.concatenate([np.ones((1, len(starts))), *(roll_offs + f + 1e-6 for f in _FLOORS)])
     lengths = np.append(1.0, np.tile(0.5 / cutoffs[:, 0], 3 * len(_FLOORS)))
     costs = [_ROLL_OFF_COST + _FLOOR_COST * (floor > 0) for floor in _FLOORS]
-    return starts, frequency, humps, lengths, np.append(0.0, np.repeat(costs, len(roll_offs)))
+    all_costs = np.append(0.0, np.repeat(costs, len(roll_offs)))
+    return starts, frequency, 1 / humps, np.log(humps), lengths, all_costs
 
 
 def noise_scale(residual: Array, curve: Array, length: float) -> Array | None:

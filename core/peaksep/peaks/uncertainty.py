@@ -8,6 +8,7 @@ keep their errors.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class Uncertainty:
             known &= moved <= 1e-4 * (np.abs(gradients) @ np.abs(self.blind)).max(axis=1)
         return np.sqrt(np.where(known, variance, np.nan))
 
-    @property
+    @cached_property
     def table(self) -> Array:
         """The errors of `Solution.table`."""
         return self.solution.problem.table(self.errors(np.eye(len(self.covariance))))
@@ -114,7 +115,7 @@ def inverse_root(normal: Array) -> tuple[Array, Array]:
 def _is_structured(solution: Solution, noise: NoiseSpectrum, residual: Array) -> bool:
     """A misfit is about as slow as the peaks, and stronger than the noise seen without a fit."""
     points = solution.problem.points
-    if float(residual @ residual) < len(points) * (1e-6 * points.span) ** 2:
+    if noise.white or float(residual @ residual) < len(points) * (1e-6 * points.span) ** 2:
         return False
     strength = float(noise.power[0]) / points.noise**2
     widths = solution.table[:, 2]

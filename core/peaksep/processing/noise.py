@@ -69,8 +69,8 @@ def noise_profile(y: Array) -> Array:
     if count < 3:
         return np.ones(len(y))
     rough = np.abs(np.diff(y, _ORDER))
-    local = np.median(rough[: count * size].reshape(count, size), axis=1)
-    usual = float(np.median(local)) or float(local.max()) or 1.0
+    local = np.sort(rough[: count * size].reshape(count, size))[:, size // 2]
+    usual = float(np.sort(local)[count // 2]) or float(local.max()) or 1.0
     middles = (np.arange(count) + 0.5) * size + _ORDER / 2
     profile: Array = np.interp(np.arange(len(y)), middles, np.clip(local / usual, 1, 4))
     return profile
