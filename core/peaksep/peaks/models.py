@@ -28,9 +28,7 @@ def fit_models(
     regions: Sequence[Region],
     settings: FitSettings,
     stage: Stage,
-    *,
     every: bool,
-    searched: bool,
 ) -> tuple[list[Entry], Entry, float]:
     """An entry for each model, the one chosen, and the effective size that chose it.
 
@@ -39,10 +37,6 @@ def fit_models(
     count = sum(len(region.peaks) for region in regions)
     usual = ("gaussian",) if not count else _MIX_AND_ENDS if count > MANY_PEAKS else _USUAL
     eligible = settings.models or usual
-    by_search = settings.models == (settings.found,)
-    shared_mix = settings.models == ("pseudo-voigt",) and settings.same_shape
-    if searched and by_search and shared_mix and len(regions) == 1:  # regions have a mix each
-        eligible = _MIX_AND_ENDS
     afresh = settings.models or [model for model in usual if not SHAPES[model].extras]
     others = {*eligible, *(usual if every else ())} - {*afresh}
     # Simple models first: they are the starts of those that contain them.
@@ -69,6 +63,18 @@ def fit_models(
     _mend_nesting(entries)
     entries[best] = settle(entries[best])
     return [entries[model] for model in SHAPES if model in entries], entries[best], n_effective
+
+
+def simplest_shape(entry: Entry) -> Entry:
+    """Gaussian or Lorentzian in place of the search's shared mix, if BIC prefers it."""
+    settings = entry.settings
+    if settings.found != "pseudo-voigt" or not settings.same_shape or len(entry.solutions) > 1:
+        return entry
+    pure = [
+        refit_entry(entry, _settings_for(model, settings), entry.n_effective)
+        for model in _MIX_AND_ENDS[:2]
+    ]
+    return settle(min([*pure, entry], key=lambda each: each.criteria(entry.n_effective)[1]))
 
 
 def _settings_for(model: Model, settings: FitSettings) -> FitSettings:

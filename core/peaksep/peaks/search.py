@@ -88,7 +88,9 @@ def find_peaks(
 
     used = fits[0].solution.problem.settings
     chosen = (
-        replace(used, found=used.models[0]) if is_open else replace(settings, breaks=used.breaks)
+        replace(used, found=used.models[0])
+        if is_open
+        else replace(settings, breaks=used.breaks, found=None)
     )
     found = _in_one_list([signs.mark(fit.solution.peaks) for fit in fits])
     if not found:

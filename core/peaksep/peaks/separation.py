@@ -12,14 +12,14 @@ from peaksep.errors import PeaksepError
 from peaksep.peaks import moves
 from peaksep.peaks.comparison import Entry, fit_entry, tabulate
 from peaksep.peaks.editing import pick, sort, unconstrained
-from peaksep.peaks.fitting import describe
+from peaksep.peaks.fitting import describe, moved_guesses
 from peaksep.peaks.limits import judge_pair
-from peaksep.peaks.models import fit_models
+from peaksep.peaks.models import fit_models, simplest_shape
 from peaksep.peaks.optimum import MANY_PEAKS, ROUGH
 from peaksep.peaks.points import points_to_fit
 from peaksep.peaks.regions import divide
 from peaksep.peaks.results import ComparisonRow, Fit, Pair, Separation
-from peaksep.peaks.search import find_peaks
+from peaksep.peaks.search import Found, find_peaks
 from peaksep.peaks.settings import FitSettings, Peak, Variant
 from peaksep.processing.derivatives import DeriveSettings
 from peaksep.progress import Progress, Stage, part, silent
@@ -51,14 +51,13 @@ def separate(
     notes: tuple[str, ...] = ()
     searching = not any(peak.enabled for peak in peaks) if search is None else search
     if searching:
-        found = find_peaks(spectrum, peaks, settings, derive, part(progress, 0, 0.7))
-        peaks, settings, notes = found.peaks, found.settings, found.notes
+        found = find_peaks(spectrum, peaks, settings, derive, part(progress, 0, 0.6))
+        peaks, settings = _settled(spectrum, found, Stage(part(progress, 0.6, 0.7)))
+        notes = found.notes
         progress = part(progress, 0.7, 1)
     stage = Stage(part(progress, 0, 0.2) if settings.bootstrap else progress)
     regions = divide(spectrum, peaks, settings, stage.tick)
-    entries, chosen, n_effective = fit_models(
-        peaks, regions, settings, stage, every=compare == "all", searched=searching
-    )
+    entries, chosen, n_effective = fit_models(peaks, regions, settings, stage, compare == "all")
     for variant in variants:
         stage.begin(0.8, f"fitting {variant.name}")
         try:
@@ -74,6 +73,18 @@ def separate(
     rows = tabulate(spectrum, entries, chosen, n_effective, derive)
     warnings = (*spectrum.warnings, *notes, *_regions_note(fit), *fit.warnings, *_better_rows(rows))
     return Separation(fit, rows, neighbouring_pairs(fit), warnings)
+
+
+def _settled(spectrum: Spectrum, found: Found, stage: Stage) -> tuple[Sequence[Peak], FitSettings]:
+    """The found peaks at their optimum, under the simplest shape that serves.
+
+    The rest is then an ordinary fit, which a saved session repeats to the same numbers.
+    """
+    settings = found.settings
+    regions = divide(spectrum, found.peaks, settings, stage.tick)
+    best = simplest_shape(fit_entry("", found.peaks, regions, settings))
+    peaks = sort(moved_guesses(found.peaks, best.indices, best.solutions))
+    return peaks, best.settings if settings.found else settings
 
 
 def neighbouring_pairs(fit: Fit) -> tuple[Pair, ...]:

@@ -82,6 +82,11 @@ def test_an_adopted_row_gives_its_numbers_again():
     result = separate(spectrum)
     counts = {row.variant: row.n_peaks for row in result.comparison}
     assert counts == {"": 3, "one fewer": 2, "one more": 4}
+    assert [peak.index for peak in result.fit.peaks] == [0, 1, 2]
+    repeated = separate(spectrum, result.fit.guesses, result.fit.settings)
+    assert [row.bic for row in repeated.comparison] == pytest.approx(
+        [row.bic for row in result.comparison], abs=0.05
+    )
     for row in (result.chosen, by_model(result)["product"]):
         again = separate(spectrum, row.guesses, row.settings, compare="asked")
         assert (again.fit.model, again.fit.rss) == (row.model, pytest.approx(row.rss, rel=1e-4))
