@@ -27,11 +27,11 @@ _HELD_DOWN = {"left", "right", "up", "down", "pageup", "pagedown", *"hjklHL+=-<>
 _GLOBAL_KEYS = {key for action in (*GLOBAL_ACTIONS, *PANE_ACTIONS) for key in action.keys.split()}
 
 
-def key_names(event: events.Key) -> list[str]:
-    """As `Action.keys` writes them. Esc and a letter that arrive together look like Alt."""
+def key_name(event: events.Key) -> str:
+    """The key as `Action.keys` writes it."""
     if event.character and event.is_printable and event.character != " ":
-        return ["escape"] * event.key.startswith("alt+") + [event.character]
-    return [_ALIASES.get(event.key, event.key)]
+        return event.character
+    return _ALIASES.get(event.key, event.key)
 
 
 class Keyboard:
@@ -42,7 +42,7 @@ class Keyboard:
         self._last = ""
 
     async def press(self, event: events.Key) -> None:
-        self.held.extend(key_names(event))
+        self.held.append(key_name(event))
         await self.release()
 
     async def release(self) -> None:

@@ -30,9 +30,11 @@ def launch(
     look = preferred_look(glyphs)
     _set_environment()
     gc.disable()  # importing makes many objects and no garbage
+    from peaksep_tui import escapes
     from peaksep_tui.app import PeaksepApp
     from peaksep_tui.commands.opening import Start
 
+    escapes.install()
     sys.setswitchinterval(0.001)  # a busy worker hands the interpreter back to the screen sooner
     app = PeaksepApp(Start([Path(path) for path in paths], example_file), look)
     gc.freeze()

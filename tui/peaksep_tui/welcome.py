@@ -9,7 +9,7 @@ from rich.text import Text
 from peaksep.version import __version__
 from peaksep_tui.actions import Action
 from peaksep_tui.commands import opening
-from peaksep_tui.dialogs.base import key_hints
+from peaksep_tui.dialogs.base import key_hints, wrapped
 from peaksep_tui.dialogs.choice import Option, moved, option_rows
 from peaksep_tui.frame import Lines
 
@@ -49,9 +49,13 @@ class Welcome(Lines):
             Text(),
             Text.assemble("  ", key_hints(STEPS, look, gap=4)),
             Text(),
-            *option_rows(self._offers, self._at, width, max(rows - 10, 1), look),
+            *option_rows(self._offers, self._at, width, max(rows - 12, 1), look),
         ]
-        margin, above = " " * ((columns - 2 - width) // 2), max((rows - 3 - len(lines)) // 3, 0)
+        margin, above = " " * ((columns - 2 - width) // 2), max((rows - 8 - len(lines)) // 3, 0)
+        selected = self._offers[self._at].detail if self._offers else ""
+        if len(selected) > width // 2:  # its row has cut it short
+            about = wrapped(selected, width - 2, look, look.muted)
+            lines += [Text(), *(Text.assemble("  ", line) for line in about)]
         shown = [Text()] * above + [Text.assemble(margin, line) for line in lines]
         self.put(*shown)
 

@@ -112,7 +112,7 @@ def test_a_plain_terminal_gets_only_ascii_no_colour_and_silence_when_idle(data):
     named = data.rename(data.with_name("µ水[b].csv"))
     with Terminal(named, "--glyphs", "ascii", NO_COLOR="1") as terminal:
         terminal.expect("[b].csv")
-        for keys, text in (("?", "Help"), ("qo", "Open"), ("\x03f", "converged")):
+        for keys, text in (("?", "Help"), ("qo", "Open"), ("\x1bf", "converged")):
             terminal.send(keys)
             terminal.expect(text)
         for number in range(1, 10):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -88,9 +87,11 @@ def offers(app: PeaksepApp) -> list[Offer]:
 
 
 def _summary(path: Path) -> str:
-    """The start of a session's notes, without parsing the data after them."""
-    match = re.search(r'(?m)^notes = "+\s*(.*?)(\. |\.?\\n|\.?"*$)', path.read_text("utf-8"))
-    return match[1] if match else "simulated"
+    """A session's notes, without parsing the tables after them."""
+    import tomli
+
+    head = path.read_text("utf-8").partition("\n[")[0]
+    return " ".join(tomli.loads(head).get("notes", "").split())
 
 
 def welcome(app: PeaksepApp) -> None:

@@ -16,7 +16,8 @@ from textual.widget import Widget
 from peaksep.errors import PeaksepError
 from peaksep_tui.terminal import Look
 
-_CONSOLE = Console(file=io.StringIO())
+CONSOLE = Console(file=io.StringIO())
+"""Rich wants one to wrap text; nothing is printed to it."""
 
 
 def printable(text: str) -> str:
@@ -27,7 +28,7 @@ def printable(text: str) -> str:
 def wrapped(text: str, width: int, look: Look, style: str = "") -> list[Text]:
     """`text` as lines of at most `width` cells."""
     spelt = "\n".join(printable(line) for line in look.spell(text).splitlines())
-    return list(Text(spelt, style).wrap(_CONSOLE, max(width, 1))) if text else []
+    return list(Text(spelt, style).wrap(CONSOLE, max(width, 1))) if text else []
 
 
 def key_hints(hints: Sequence[tuple[str, str]], look: Look, gap: int = 2) -> Text:

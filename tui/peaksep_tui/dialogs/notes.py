@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from rich.text import Text
 
-from peaksep_tui.dialogs.base import Dialog, printable
+from peaksep_tui.dialogs.base import CONSOLE, Dialog, printable
 from peaksep_tui.dialogs.prompt import Line
 from peaksep_tui.terminal import Look
 
@@ -49,13 +49,16 @@ class Notes(Dialog):
         self.lines.insert(self.row, rest)
 
     def body(self, width: int, height: int, look: Look) -> list[Text]:
+        rows: list[Text] = []
+        for row, line in enumerate(self.lines):
+            text = Text(printable(line.text) + " ")
+            if row == self.row:
+                text.stylize("reverse", line.at, line.at + 1)
+            rows += text.wrap(CONSOLE, max(width - 1, 1))
         room = min(height, 10)
-        first = max(self.row - room + 1, 0)
-        rows = [
-            line.draw(width, look) if row == self.row else Text(f"  {printable(line.text)}")
-            for row, line in enumerate(self.lines[first : first + room], first)
-        ]
-        return rows + [Text()] * (min(4, room) - len(rows))
+        cursor = next((at for at, text in enumerate(rows) if text.spans), len(rows) - 1)
+        shown = rows[max(cursor - room + 1, 0) :][:room]
+        return shown + [Text()] * (min(4, room) - len(shown))
 
     def hints(self) -> list[tuple[str, str]]:
         return [("Enter", "new line"), ("Esc", "done")]

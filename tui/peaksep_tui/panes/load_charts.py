@@ -82,7 +82,9 @@ def input_figure(shown: Input, session: Session) -> Figure:
     x, y = spectrum.x, spectrum.y
     marks: list[Mark] = [Line(x, y)]
     if place is None and session.range:
-        marks += [Span(-math.inf, session.range[0]), Span(session.range[1], math.inf)]
+        low, high = session.range
+        marks += [Span(-math.inf, low)] * bool(x[0] < low)
+        marks += [Span(high, math.inf)] * bool(x[-1] > high)
     if shown.removed is not None:
         marks.append(Line(x, shown.removed, "taken away", "accent", "dotted"))
     if place is not None and place < len(session.steps):
