@@ -8,6 +8,7 @@ same files and start from the same guesses. Memory is read from /proc, so on Lin
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -67,6 +68,11 @@ def resident(pid):
     return pages * 4096 / 1e6 + sum(map(resident, children))
 
 
+def processor_seconds():
+    """Of the child processes that have ended."""
+    return os.times().children_user + os.times().children_system
+
+
 def run(command):
     """A whole process: its seconds, its peak megabytes with its workers, and what it printed."""
     with tempfile.TemporaryFile() as printed:
@@ -91,18 +97,28 @@ def speed(scratch, fitted_by_lmfit):
     folder, step = scratch / "speed", max(400 // fitted_by_lmfit, 1)
     write_files(folder, 400)
     loop = f"from tests.benchmarks.series import lmfit_loop; lmfit_loop({str(folder)!r}, {step})"
+    run([sys.executable, "-c", loop.replace(f", {step})", ", 400)")])  # both sides warm up
+    run(fit_command(folder / "spectrum00000.csv", str(folder / "spectrum00001.csv"), "--workers=2"))
+    before = processor_seconds()
     theirs, _, printed = run([sys.executable, "-c", loop])
+    their_work = processor_seconds() - before
     their_rss = np.array(printed.split(), dtype=float)
     if step > 1:
+        before = processor_seconds()
         imports = run([sys.executable, "-c", "import lmfit"])[0]
+        import_work = processor_seconds() - before
         theirs = imports + (theirs - imports) * 400 / len(their_rss)
+        their_work = import_work + (their_work - import_work) * 400 / len(their_rss)
     print("400 spectra of 1,000 points, six given peaks")
-    print(f"  lmfit loop: {theirs:.1f} s" + f" (scaled from {len(their_rss)} spectra)" * (step > 1))
+    scaled = f", scaled from {len(their_rss)} spectra" if step > 1 else ""
+    print(f"  lmfit loop: {theirs:.1f} s ({their_work:.1f} s of processor time){scaled}")
     for name, flags in (("Gaussian", ["--model", "gaussian"]), ("model left open", [])):
+        before = processor_seconds()
         ours, _, printed = run(fit_command(folder, *flags))
         worst = max(np.array([item["rss"] for item in json.loads(printed)])[::step] / their_rss)
         print(
-            f"  peaksep, {name}: {ours:.2f} s, {theirs / ours:.1f} times as fast (target 20); "
+            f"  peaksep, {name}: {ours:.2f} s ({processor_seconds() - before:.1f} s), "
+            f"{theirs / ours:.1f} times as fast (target 20); "
             f"worst RSS over lmfit's {worst:.7f} (target 1)"
         )
 
@@ -160,6 +176,9 @@ def main():
     parser.add_argument("--lmfit", type=int, default=400, help="how many spectra lmfit fits")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
+        # An installed package has its bytecode; a source tree may be set up to keep none.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(scratch, "bytecode"))
         if "speed" in options.parts:
             speed(Path(scratch), options.lmfit)
         if "scaling" in options.parts:

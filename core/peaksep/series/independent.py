@@ -24,7 +24,7 @@ from peaksep.series.recipe import Recipe
 from peaksep.series.summary import Failure, Summary, summarize
 from peaksep.spectrum import Series, Spectrum
 
-_SAMPLES = (6, 100)  # the second only if none of the first can be fitted
+_SAMPLES = (4, 100)  # the second only if none of the first can be fitted
 
 
 @dataclass(frozen=True, slots=True)
