@@ -22,7 +22,7 @@ def with_error(value: float, error: float | None) -> str:
     error = max(error, abs(value) * 1e-9)  # beyond this the digits are rounding noise
     lead = math.floor(math.log10(error))
     places = -lead + (error < 2.95 * 10.0**lead)
-    if error > abs(value) / 2 and value:  # or 2.9 ± 40 would read as 0 ± 40
+    if value and not round(value, places):  # or 2.9 ± 40 would read as 0 ± 40
         return f"{plain(value, 2)} ± {plain(round(error, places), 2)}"
     shown = max(places, 0)
     return f"{round(value, places) + 0.0:.{shown}f} ± {round(error, places):.{shown}f}"

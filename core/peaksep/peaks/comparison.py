@@ -104,11 +104,12 @@ def refit_entry(start: Entry, settings: FitSettings, n_effective: float) -> Entr
             for peak in solution.peaks
         ]
         problem = Problem(solution.problem.points, peaks, settings, solution.background)
-        solutions.append(
-            in_guess_order(
-                problem.solve(tolerance=_NEGLIGIBLE / n_effective, max_steps=150, damping=1e-3)
-            )
-        )
+        tolerance = _NEGLIGIBLE / n_effective
+        fitted = problem.solve(tolerance=tolerance, max_steps=150, damping=1e-3)
+        begun = problem.constraints.start
+        if fitted.rss > (rss := problem.linearize(begun).rss):  # misled on the thinned points
+            fitted = Solution(problem, begun, rss, False).polished(tolerance, 150)
+        solutions.append(in_guess_order(fitted))
     return replace(start, solutions=tuple(solutions), optima=())
 
 

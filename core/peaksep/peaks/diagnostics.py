@@ -155,10 +155,13 @@ def _traded(peaks: Sequence[FittedPeak], covariance: Array) -> Iterator[str]:
             else:
                 groups.append([at, at + 1])
     for group in groups:
+        # Errors assume a straight valley, and so wide a one bends.
+        vague = any(errors[at] > 0.25 * abs(peaks[at].area) for at in group)
+        rough = ", and even their errors are rough" if vague else ""
         error = math.sqrt(max(covariance[np.ix_(group, group)].sum(), 0))
         yield (
             f"The peaks at {_listed(peaks[at].center for at in group)} trade area: what one "
-            "gains, another loses. The sum of their areas is "
+            f"gains, another loses{rough}. The sum of their areas is "
             f"{with_error(sum(peaks[at].area for at in group), error)}."
         )
 
