@@ -18,7 +18,8 @@ _X_UNITS = (
     ("cm-1", r"wave.?n(umber|o\b)|wellenzahl|nombre d.onde|n.mero d.{1,2}onda|波数|см-1|^wn$"),
 )
 _X_WORDS = re.compile(
-    r"wave.?len|^#?wave$|wellenl|longueur d|longitud de|lunghezza d|длина волны|波長|波长|파장"
+    r"wave.?len|^wavel\b|^#?wave$|wellenl|longueur d|longitud de|lunghezza d"
+    r"|длина волны|波長|波长|파장"
     r"|^(lambda|λ|wl|shift|frequency|energy|photon energy|x.?axis)\b"
 )
 _Y_UNITS = (

@@ -8,8 +8,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from peaksep.errors import PeaksepError
+from peaksep.processing.checks import looks_like_absorbance
 from peaksep.processing.noise import noise_level
-from peaksep.processing.saturation import clipped, quantum
+from peaksep.processing.saturation import clipped, quantum, saturation_warning
 from peaksep.processing.step import Context, Step, mapped, setting
 from peaksep.spectrum import Array, Spectrum
 
@@ -22,17 +23,6 @@ _ABSORPTIONS = ("absorbance", "log(1/R)", "Kubelka-Munk")
 def is_percent(spectrum: Spectrum) -> bool:
     """Told by the values, as files mislabel it. A few wild points at the ends do not count."""
     return bool(np.nanpercentile(spectrum.y, 90) > _HIGHEST_FRACTION)
-
-
-def looks_like_transmittance(spectrum: Spectrum) -> bool:
-    """For a file without units: it hangs from a level near 1 or 100, and its bands point down."""
-    y = spectrum.y
-    top = np.max(y)
-    if spectrum.y_unit or len(y) < 20 or not (0.8 < top < 1.2 or 60 < top < 120):
-        return False
-    low, median, high = np.percentile(y, [1, 50, 95])
-    ends = min(np.median(y[: len(y) // 10]), np.median(y[-len(y) // 10 :]))
-    return bool(low >= 0 and median - low > 3 * (high - median) and ends > (low + high) / 2)
 
 
 class ConvertY(Step):
@@ -82,6 +72,11 @@ class Absorbance(ConvertY):
             fraction = fraction.warn(
                 f"A {self.given} of {usual:.0%} is impossible: check what y is (see --y-unit)."
             )
+        elif self.given == "transmittance" and looks_like_absorbance(judged.y):
+            fraction = fraction.warn(
+                "Its bands point up, so it may be absorbance already. If so, "
+                "use --y-unit absorbance."
+            )
         return mapped(fraction, self.formula, y_unit=self.unit)
 
     def _measurable(self, spectrum: Spectrum) -> Spectrum:
@@ -129,10 +124,3 @@ class KubelkaMunk(Absorbance):
             if spectrum.y.max() > (102 if percent else 1.02):
                 spectrum = spectrum.warn("Reflectance above 100% shows as a false band.")
         return super().apply(spectrum, context)
-
-
-def saturation_warning(x: Array) -> str:
-    return (
-        f"{len(x)} points on flat, saturated tops between {x[0]:.6g} and {x[-1]:.6g} are left "
-        "out: the heights of those bands rest on their flanks."
-    )

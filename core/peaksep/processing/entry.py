@@ -29,6 +29,9 @@ def number(text: str, name: str) -> float:
         value = math.nan
     if not math.isfinite(value):
         raise PeaksepError(f"{name} must be a number, not '{text}'")
+    if value and not 1e-40 <= abs(value) <= 1e40:  # in no unit; a fit from there would overflow
+        size = "large" if abs(value) > 1 else "small"
+        raise PeaksepError(f"{name} is too {size} to compute with: {text}")
     return value
 
 

@@ -10,21 +10,15 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.formats import read_file
-from peaksep.processing.absorbance import (
-    Absorbance,
-    ConvertY,
-    looks_like_transmittance,
-    saturation_warning,
-)
+from peaksep.processing.absorbance import Absorbance, ConvertY
+from peaksep.processing.checks import check_size, checked, without_marks
 from peaksep.processing.grids import common_axis
-from peaksep.processing.saturation import clipped
 from peaksep.processing.step import Context, Step
 from peaksep.processing.units import ConvertX
 from peaksep.spectrum import Series, Spectrum
 
 __all__ = ["common_axis", "crop", "prepare"]
 
-_HIGHEST_ABSORBANCE = 3.0
 _LARGEST = 1e100  # sums of squares must stay finite
 
 
@@ -42,19 +36,20 @@ def prepare(
     steps = [step for step in steps if step.enabled]
     if spectrum.y_unit == "transmittance" and not any(isinstance(s, ConvertY) for s in steps):
         steps.insert(0, Absorbance())
-    whole = spectrum
+    whole = spectrum = without_marks(spectrum)
     for step in steps:
         if isinstance(step, ConvertX):
             spectrum = step.apply(spectrum, _context(whole, None, (), read))
     spectrum = crop(spectrum, range).cleaned()
     if not any(isinstance(step, ConvertY) for step in steps):
-        spectrum = _checked(spectrum)
+        spectrum = checked(spectrum, whole)
     for place, step in enumerate(steps):
         if step.missing:
             spectrum = spectrum.warn(f"'{step.title}' is skipped: it needs {step.missing}.")
         elif not isinstance(step, ConvertX):
             earlier = [s for i, s in enumerate(steps) if i < place or isinstance(s, ConvertX)]
             spectrum = _apply(step, spectrum, _context(whole, range, earlier, read))
+    check_size(spectrum)
     return spectrum
 
 
@@ -70,23 +65,6 @@ def crop(spectrum: Spectrum, range: tuple[float, float] | None) -> Spectrum:
             f"x runs from {x[0]:.6g} to {x[-1]:.6g}"
         )
     return spectrum if end - start == len(x) else spectrum.select(slice(start, end))
-
-
-def _checked(spectrum: Spectrum) -> Spectrum:
-    """Without clipped tops, and with a warning if y is not what bands add up in."""
-    if spectrum.y_unit == "reflectance":
-        return spectrum.warn(
-            "Bands point down in reflectance: convert to log(1/R) or Kubelka-Munk."
-        )
-    if looks_like_transmittance(spectrum):
-        return spectrum.warn("This looks like transmittance. If it is, add the absorbance step.")
-    if (flat := clipped(spectrum.y)).any():
-        return spectrum.select(~flat).warn(saturation_warning(spectrum.x[flat]))
-    if spectrum.y_unit == "absorbance" and spectrum.y.max() > _HIGHEST_ABSORBANCE:
-        return spectrum.warn(
-            f"The absorbance reaches {spectrum.y.max():.3g}, where few detectors are linear."
-        )
-    return spectrum
 
 
 def _apply(step: Step, spectrum: Spectrum, context: Context) -> Spectrum:

@@ -39,3 +39,10 @@ def quantum(y: Array) -> float:
         if all(float(f"{level:.{digits}e}") == float(f"{level:.6e}") for level in highest):
             return max(float(10.0 ** (np.floor(np.log10(size)) - digits)), finest)
     return finest
+
+
+def saturation_warning(x: Array) -> str:
+    return (
+        f"{len(x)} points on flat, saturated tops between {x[0]:.6g} and {x[-1]:.6g} are left "
+        "out: the heights of those bands rest on their flanks."
+    )

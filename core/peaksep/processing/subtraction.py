@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar
@@ -22,12 +23,13 @@ from peaksep.processing.grids import covered, interpolate
 from peaksep.processing.noise import noise_level
 from peaksep.processing.step import Context, Step, setting
 from peaksep.rounding import plain
-from peaksep.spectrum import Array, Spectrum
+from peaksep.spectrum import Array, Series, Spectrum
 
 _SCALES = tuple(sorted({round(2 ** (half / 2)) for half in range(28)}))
 _ORDERS = (2, 4, 8)
 _STARTS = np.linspace(0.05, 0.95, 9)
 _AROUND = np.full(7, 1 / 7)
+_STEADY = 0.2  # a solvent's factor stays within this share in a series; vapour's does not
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class Subtract(Step):
             spectrum,
             y=spectrum.y - factor * values,
             unsmoothed=None if raw is None else raw - factor * raw_values,
-            meta={**spectrum.meta, f"factor of {reference.name}": factor},
+            meta={**spectrum.meta, _factor_key(reference.name): factor},
         )
 
     def _find(self, spectrum: Spectrum, y: Array, reference: Array) -> tuple[float, float]:
@@ -95,6 +97,39 @@ class Subtract(Step):
                 f"{'region' if self.region else 'range'} to find a factor by: type one"
             )
         return factor, error
+
+
+def _factor_key(name: str) -> str:
+    return f"factor of {name}"
+
+
+def with_common_factors(
+    steps: Sequence[Step], names: Mapping[Subtract, str], prepared: Series
+) -> tuple[tuple[Step, ...], list[str]]:
+    """The steps with one factor for a solvent in a whole series, and what to tell the user.
+
+    `names` are the references of the steps that found a factor for each `prepared` spectrum.
+    The weakest spectra decide, since their solute disturbs the factor least.
+    """
+    by_strength = sorted(prepared, key=lambda spectrum: float(spectrum.y.std()))
+    changed: dict[Step, Step] = {}
+    notes = []
+    for step, name in names.items():
+        factors = np.array([spectrum.meta[_factor_key(name)] for spectrum in by_strength], float)
+        common = float(np.median(factors[: max(1, len(factors) // 3)]))
+        found = f"from {plain(factors.min())} to {plain(factors.max())}"
+        if np.abs(factors - common).max() <= _STEADY * abs(common):
+            changed[step] = replace(step, factor=common)
+            notes.append(
+                f"{name} was subtracted with one factor, {plain(common)}, that of the weakest "
+                f"spectra (each alone gives {found}). Type the factor if you know it."
+            )
+        else:
+            notes.append(
+                f"{name} was subtracted with a factor for each spectrum, {found}. That suits "
+                "vapour. For a solvent it can fake oligomers: type one factor."
+            )
+    return tuple(changed.get(step, step) for step in steps), notes
 
 
 def _shared_part(spectrum: Spectrum, reference: Spectrum) -> Spectrum:

@@ -1,7 +1,12 @@
-"""Spectra as tables inside a session, to the last digit."""
+"""Spectra as tables inside a session, to the last digit.
+
+A few spectra are lists of numbers, which people can read. More are packed as base64 of
+little-endian doubles, because a TOML parser takes seconds and gigabytes for millions of numbers.
+"""
 
 from __future__ import annotations
 
+import base64
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +15,9 @@ import numpy as np
 
 from peaksep.session.codec import BadValue, KeyPath, build, decode_table, encode, name_of
 from peaksep.spectrum import Array, Series, Spectrum
+
+_MOST_LISTED = 20_000  # points of one source
+_PACKED = "<f8"
 
 
 @dataclass(frozen=True)
@@ -33,15 +41,20 @@ class _Data:
 
 
 def embed(series: Series) -> dict[str, Any]:
+    listed = sum(map(len, series)) <= _MOST_LISTED
+
+    def stored(values: Array) -> list[float] | bytes:
+        return values.tolist() if listed else values.astype(_PACKED).tobytes()
+
     spectra = []
     for i, spectrum in enumerate(series):
         names = ("name", "x_unit", "y_unit", "meta", "warnings")
         table = {name: encode(getattr(spectrum, name)) for name in names if getattr(spectrum, name)}
         if not (i and np.array_equal(spectrum.x, series[i - 1].x)):
-            table["x"] = spectrum.x.tolist()
-        table["y"] = spectrum.y.tolist()
+            table["x"] = stored(spectrum.x)
+        table["y"] = stored(spectrum.y)
         if spectrum.unsmoothed is not None:
-            table["unsmoothed"] = spectrum.unsmoothed.tolist()
+            table["unsmoothed"] = stored(spectrum.unsmoothed)
         spectra.append(table)
     return {**encode(_Data((), series.values, series.value_name)), "spectra": spectra}
 
@@ -65,13 +78,26 @@ def unembed(table: Any, source: str, where: KeyPath) -> Series:
 
 
 def _numbers(value: Any, count: int | None, where: KeyPath) -> Array:
-    if not isinstance(value, list) or not set(map(type, value)) <= {int, float}:
-        raise BadValue(where, f"{name_of(where)} must be a [list] of numbers")
-    if count not in (None, len(value)):
-        raise BadValue(where, f"{name_of(where)} has {len(value)} values for {count} of x")
-    try:
-        array = np.array(value, dtype=np.float64)
-    except OverflowError as error:
-        raise BadValue(where, f"{name_of(where)} holds too large a number") from error
+    array = _unpacked(value, where) if isinstance(value, str) else _listed(value, where)
+    if count not in (None, len(array)):
+        raise BadValue(where, f"{name_of(where)} has {len(array)} values for {count} of x")
     array.flags.writeable = False
     return array
+
+
+def _listed(value: Any, where: KeyPath) -> Array:
+    if not isinstance(value, list) or not set(map(type, value)) <= {int, float}:
+        raise BadValue(where, f"{name_of(where)} must be a [list] of numbers")
+    try:
+        return np.array(value, dtype=np.float64)
+    except OverflowError as error:
+        raise BadValue(where, f"{name_of(where)} holds too large a number") from error
+
+
+def _unpacked(text: str, where: KeyPath) -> Array:
+    try:
+        packed = base64.b64decode("".join(text.split()), validate=True)
+        return np.frombuffer(packed, _PACKED).astype(np.float64, copy=False)
+    except ValueError as error:
+        message = f"{name_of(where)} is neither a [list] of numbers nor whole packed data"
+        raise BadValue(where, message) from error

@@ -62,6 +62,15 @@ def open_source(path: Path | str, read: ReadOptions | None = None) -> Source:
         return Source(path, read, error=PeaksepError(str(error)))  # frees the reader's buffers
 
 
+def open_reference(path: Path, like: ReadOptions) -> Source:
+    """Read a file that a setting names. A doubt about it is settled as for the samples."""
+    source = open_source(path)
+    if isinstance(source.error, AmbiguousFile):
+        option = source.error.option
+        return open_source(path, ReadOptions(**{option: getattr(like, option)}))
+    return source
+
+
 def open_sources(
     paths: Iterable[Path | str], read: ReadOptions | None = None, progress: Progress = silent
 ) -> tuple[Source, ...]:

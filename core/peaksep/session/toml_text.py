@@ -6,6 +6,7 @@ a range four lines and an embedded spectrum thousands, so the layout is done her
 
 from __future__ import annotations
 
+import base64
 import bisect
 import functools
 import re
@@ -22,7 +23,10 @@ _STATEMENT = re.compile(r"""\s*(\[\[?\s*[A-Za-z_"']|[\w"'. -]+=)""")
 
 
 def dumps(table: Mapping[str, Any]) -> str:
-    """Tables at the top level, and lists of tables, get headings. The rest is inline."""
+    """Tables at the top level, and lists of tables, get headings. The rest is inline.
+
+    Bytes are written as base64 text.
+    """
     return "\n".join(_lines(table, "")).lstrip("\n") + "\n"
 
 
@@ -50,6 +54,8 @@ def _gets_heading(value: Any, prefix: str) -> bool:
 
 
 def _assignment(key: str, value: Any) -> str:
+    if isinstance(value, bytes):
+        return f"{_key(key)} = '''\n{base64.encodebytes(value).decode()}'''"
     if isinstance(value, str) and "\r" not in value:
         return tomli_w.dumps({key: value}, multiline_strings=True).rstrip("\n")
     line = f"{_key(key)} = {_inline(value, _WIDTH)}"
@@ -65,6 +71,8 @@ def _inline(value: Any, most: int | None = None) -> str:
     """On one line. With `most`, lists are cut short: enough to tell whether it would fit."""
     if isinstance(value, float):
         return repr(float(value))
+    if isinstance(value, bytes):
+        return "'" * _WIDTH  # it never fits, so its table gets a heading
     if isinstance(value, list):
         return f"[{', '.join(_items(value, most))}]"
     if isinstance(value, dict):

@@ -18,16 +18,17 @@ from typing import TYPE_CHECKING
 
 from peaksep.correlation.settings import CorrelationSettings
 from peaksep.errors import PeaksepError
-from peaksep.formats import combine
+from peaksep.formats import ReadOptions, combine
 from peaksep.peaks.results import Separation
 from peaksep.peaks.settings import Peak
 from peaksep.processing.deconvolution import Deconvolved, deconvolve
 from peaksep.processing.derivatives import Derivatives, derive
 from peaksep.processing.prepare import crop, prepare
+from peaksep.processing.subtraction import Subtract, with_common_factors
 from peaksep.progress import Progress, part
 from peaksep.session.document import Session
 from peaksep.session.memo import Key, Memo
-from peaksep.session.sources import Source, open_source
+from peaksep.session.sources import Source, open_reference
 from peaksep.species.settings import SpeciesSettings
 from peaksep.spectrum import Series, Spectrum
 
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
     from peaksep.correlation.results import Correlation
     from peaksep.series.recipe import Recipe
     from peaksep.series.results import SeriesFit
-    from peaksep.species.results import Decomposition
+    from peaksep.species.decomposition import Decomposition
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,8 @@ class Workspace:
     def reference(self, session: Session, path: Path) -> Source:
         """A file that a setting names: the session's copy, or else read once."""
         known = (source for source in session.references if source.path == path)
-        source = next(known, None) or self._files.get(path) or open_source(path)
+        like = session.sources[0].read if session.sources else ReadOptions()
+        source = next(known, None) or self._files.get(path) or open_reference(path, like)
         if source.error:
             raise PeaksepError(str(source.error))
         if source not in session.references:
@@ -196,8 +198,26 @@ class Workspace:
     def _species(self, session: Session, progress: Progress) -> Decomposition:
         from peaksep.species.analysis import decompose
 
-        series = self.prepared_series(session, progress=part(progress, 0, 0.5))
-        return decompose(series, session.species or SpeciesSettings(), part(progress, 0.5, 1))
+        series, notes = self._with_one_solvent_factor(session, part(progress, 0, 0.5))
+        result = decompose(series, session.species or SpeciesSettings(), part(progress, 0.5, 1))
+        return replace(result, warnings=(*result.warnings, *notes))
+
+    def _with_one_solvent_factor(
+        self, session: Session, progress: Progress
+    ) -> tuple[Series, list[str]]:
+        """The prepared series. A factor found for each spectrum would take solute with it."""
+        series = self.prepared_series(session, progress=part(progress, 0, 0.8))
+        names = {
+            step: self.reference(session, step.file).series[step.spectrum - 1].name
+            for step in session.steps
+            if isinstance(step, Subtract) and step.enabled and step.file and step.factor is None
+        }
+        if not names:
+            return series, []
+        steps, notes = with_common_factors(session.steps, names, series)
+        if steps != session.steps:
+            series = self._prepared_series(replace(session, steps=steps), part(progress, 0.8, 1))
+        return series, notes
 
     def _series_fit(self, session: Session, progress: Progress) -> SeriesFit:
         from peaksep.series.analysis import fit_series

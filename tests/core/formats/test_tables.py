@@ -219,3 +219,34 @@ def test_a_row_of_totals_is_no_spectrum(read):
 def test_numbered_columns_without_an_axis_are_not_taken_for_rows(read):
     with pytest.raises(AmbiguousFile):
         read(table([range(110, 170, 10), *Y.T]))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        *('"{:.2f},{:.5f}"', '"{:.2f};{:.5f}",,', "{:.2f},{:.5f};;", "({:.2f}, {:.5f}),"),
+        *("[{:.2f} {:.5f}]", "{:.2f}，{:.5f}", "{:.2f}: {:.5f}", "{:8.2f}{:8.5f}"),
+    ],
+)
+def test_rows_that_are_wrapped_or_run_together(read, row):
+    y = Y[0] - 0.5
+    (spectrum,) = read("".join(row.format(*point) + "\n" for point in zip(X, y, strict=True)))
+    np.testing.assert_allclose([spectrum.x, spectrum.y], [X, y], atol=1e-9)
+    assert not spectrum.warnings
+
+
+@pytest.mark.parametrize("heading", ["Std.Dev.", "sd", "film error", "sigma (a.u.)"])
+def test_a_column_of_errors_is_no_spectrum_unless_asked_for(read, heading):
+    text = table([["nm", "film", heading], *np.c_[X, Y[0], Y[1] / 100].tolist()])
+    (spectrum,) = read(text)
+    assert spectrum.y.tolist() == Y[0].tolist() and heading in spectrum.warnings[0]
+    assert len(read(text, columns="1-3")) == 2
+
+
+def test_short_pairs_are_read_and_a_short_column_is_reported(read):
+    cells = np.c_[X, Y[0], X + 1, Y[1], X + 2, Y[2], X + 3, Y[3]].astype(object)
+    cells[3:, 2:4] = cells[2:, 6:] = ""
+    pairs = read(table([["nm", "a", "nm", "b", "nm", "c", "nm", "d"], *cells]))
+    assert [len(spectrum) for spectrum in pairs] == [60, 3, 60, 2] and not pairs[0].warnings
+    beside = read(table(cells[:, [0, 1, 3, 5]]))
+    assert len(beside) == 2 and "column 3" in beside[0].warnings[0]

@@ -126,3 +126,53 @@ def test_the_range_and_the_anchors_are_in_the_new_unit():
 def test_an_axis_that_is_no_photon_energy_is_not_converted(unit):
     with pytest.raises(PeaksepError, match="cannot convert to nm"):
         prepare(Spectrum(X, band(1), x_unit=unit), None, [parse_step("convert-x", "nm")])
+
+
+def rough(y):
+    return y + np.random.default_rng(0).normal(0, 1e-3 * np.ptp(y), len(y))
+
+
+@pytest.mark.parametrize(
+    ("level", "unit", "flag"),
+    [
+        *((100, "", "--absorbance"), (45, "", "--absorbance"), (0.6, "", "--absorbance")),
+        *((100, "intensity", "--absorbance"), (100, "absorbance", "--y-unit transmittance")),
+    ],
+)
+def test_transmittance_under_any_name_is_pointed_out_even_from_inside_a_dip(level, unit, flag):
+    slope = np.linspace(0, 0.1, len(X))
+    stored = Spectrum(X, rough(level * 10 ** -(band(0.8) + slope)), y_unit=unit)
+    deepest = stored.y.argmin()
+    assert said(prepare(stored), flag)
+    assert said(prepare(stored, (X[deepest - 3], X[deepest + 3])), flag)
+
+
+@pytest.mark.parametrize("offset", [0, 0.8, 90])
+def test_a_band_on_a_high_or_sagging_baseline_is_not_taken_for_transmittance(offset):
+    sag = 0.1 * np.linspace(-1, 1, len(X)) ** 2
+    assert not prepare(Spectrum(X, rough(offset + sag + band(0.2)))).warnings
+
+
+def test_absorbance_that_a_file_calls_transmittance_is_pointed_out():
+    stored = Spectrum(X, rough(0.02 + band(0.8)), y_unit="transmittance")
+    assert said(prepare(stored), "--y-unit absorbance")
+
+
+@pytest.mark.parametrize("mark", [-999, -9999, -1.23e34, 9.9e37])
+def test_a_number_that_marks_a_missing_point_is_left_out(mark):
+    y = band(0.8)
+    y[10:14] = mark
+    result = prepare(Spectrum(X, y))
+    assert result.y.tolist() == np.delete(y, range(10, 14)).tolist() and said(result, "missing")
+
+
+def test_the_same_number_among_its_like_is_a_value():
+    y = np.round(-band(3000))
+    y[10] = -999
+    assert len(prepare(Spectrum(X, y))) == len(X)
+
+
+@pytest.mark.parametrize("height", [1e200, 1e-200])
+def test_values_that_would_overflow_are_refused(height):
+    with pytest.raises(PeaksepError, match="to compute with"):
+        prepare(Spectrum(X, height * (1 + band(1))))

@@ -20,6 +20,7 @@ def test_it_opens_with_its_meaning():
     assert len({step.kind for step in session.steps}) == 21
     assert session.peaks[1].ties == (Tie("fwhm", 1, 1.0),)
     assert Workspace().prepared(session, 7).y.tolist() == [0.1, 0.25]
+    assert session.sources[-1].series[0].x.tolist() == [1660, 1670, 1680]  # packed
 
 
 def test_each_of_its_analyses_gives_the_simulated_truth():

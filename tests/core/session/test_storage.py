@@ -20,7 +20,7 @@ from peaksep.session.record import differences
 from peaksep.session.sources import embedded_source, open_sources
 from peaksep.session.storage import load_session, save_session
 from peaksep.session.workspace import Workspace
-from peaksep.spectrum import Spectrum
+from peaksep.spectrum import Series, Spectrum
 
 X = np.linspace(0, 100, 101)
 
@@ -92,6 +92,20 @@ def test_embedded_data_needs_no_files(session, tmp_path):
     save_session(load_session(tmp_path / "all.toml"), tmp_path / "again.toml")
     opened = load_session(tmp_path / "again.toml")
     assert area(opened) == expected and not opened.notices
+
+
+def test_much_embedded_data_is_packed_without_loss(tmp_path):
+    x, path = np.linspace(0, 1, 7001), tmp_path / "s.toml"
+    rows = np.random.default_rng(0).normal(size=(3, len(x)))
+    rows[1, 5] = np.nan
+    series = Series(tuple(Spectrum(x, row, unsmoothed=-row) for row in rows))
+    save_session(Session((embedded_source(series),)), path)
+    assert path.stat().st_size < 11 * 7 * len(x)
+    for spectrum, row in zip(load_session(path).sources[0].series, rows, strict=True):
+        np.testing.assert_array_equal([spectrum.x, spectrum.y, spectrum.unsmoothed], [x, row, -row])
+    path.write_text(path.read_text().replace("y = '''\n", "y = '''\n?", 1))
+    with pytest.raises(PeaksepError, match=r"line \d+: 'y' of spectra 1 .* packed"):
+        load_session(path)
 
 
 def test_a_derived_spectrum_is_kept_exactly(session, tmp_path):

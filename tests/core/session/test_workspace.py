@@ -16,6 +16,7 @@ from peaksep.session.memo import Memo
 from peaksep.session.sources import embedded_source, open_sources
 from peaksep.session.storage import load_session
 from peaksep.session.workspace import Workspace
+from peaksep.species.settings import SpeciesSettings
 from peaksep.spectrum import Series, Spectrum
 
 X = np.linspace(0, 100, 101)
@@ -118,3 +119,26 @@ def test_bad_files_and_folders_keep_their_places(tmp_path):
 def test_each_example_opens_cleanly_and_says_that_it_is_simulated(name):
     session = load_session(example_path(name))
     assert session.count and not session.notices and "simulated" in session.notes.lower()
+
+
+@pytest.mark.parametrize("steady", [True, False])
+def test_species_subtracts_a_solvent_with_one_factor_but_vapour_with_each_its_own(steady, tmp_path):
+    def band(center, width):
+        return np.exp(-(((X - center) / width) ** 2))
+
+    rng, reference = np.random.default_rng(1), band(80, 2)
+    np.savetxt(tmp_path / "blank.txt", np.c_[X, reference])
+    amounts = np.linspace(0.05, 1, 12)
+    factors = np.full(12, 0.9) if steady else rng.uniform(-1, 1, 12)
+    # The dimer has a weak band exactly under the solvent's, which a fitted factor would remove.
+    dimer = band(50, 6) + 0.05 * steady * reference
+    rows = np.c_[amounts, amounts**2, factors] @ [band(20, 4), dimer, reference]
+    series = Series(tuple(Spectrum(X, row + rng.normal(0, 1e-4, len(X))) for row in rows))
+    session = Session(
+        (embedded_source(series),),
+        steps=(parse_step("subtract", str(tmp_path / "blank.txt")),),
+        species=SpeciesSettings(monomer=20, max_degree=2, criterion="fixed"),
+    )
+    result = Workspace().species(session)
+    assert result.coefficients[1][80] == pytest.approx(0.05 * steady, abs=0.005)
+    assert any(("one factor, 0.9" if steady else "for each") in text for text in result.warnings)

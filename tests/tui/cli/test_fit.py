@@ -68,7 +68,9 @@ def test_unrelated_files_are_searched_apart_and_a_bad_one_keeps_its_place(extra)
 
 
 def test_given_peaks_are_followed_through_a_series():
-    first, second = items(f"fit a.csv bb.csv {GIVEN} --values 5,-7 --ratio 1 2 --share center")
+    first, second = items(
+        f"fit a.csv bb.csv {GIVEN} --values 5,-7 --area-ratio 1 2 --shared center"
+    )
     assert (first["value"], second["value"]) == (5, -7)
     assert column(first, "center") == column(second, "center")
     assert [first["area_ratio"], second["area_ratio"]] == pytest.approx([2, 0.25], rel=0.02)
@@ -108,7 +110,12 @@ def test_a_failed_input_is_one_line_and_status_1(command, arguments, message):
     [
         *("--peak x", "--peak 1,2,3,4", "--peak 1,1,-5", "--peak nan", "--model cubic"),
         *("--fix center", "--peak 1 --fix 2:center", "--peak 1 --fix fwhm", "--split 1"),
-        *("--peak 1 --bound fwhm=9:1", "--peak 1 --tie 1:fwhm=1", "--ratio 1 2", "--share area"),
+        *(
+            "--peak 1 --bound fwhm=9:1",
+            "--peak 1 --tie 1:fwhm=1",
+            "--area-ratio 1 2",
+            "--shared area",
+        ),
         *("--range 1 1", "--range 1", "--smooth box", "--width -1", "--bootstrap 3", "--embed"),
         *("--save bb.csv --force", "--values 1,2", "--leave-out 9", "--bands none.toml"),
         *("--json --plot", "--despike -3", "--exclude nan 1", "s.toml"),
@@ -203,7 +210,42 @@ def test_run_goes_through_every_analysis_of_a_session_even_if_one_fails():
     result = call("run s.toml", 1)
     assert "Trends" in result.stdout and "Power peaks" in result.stdout
     assert "Error: species: " in result.stderr
-    assert len(items("run s.toml")) == 2 and "bands" in items("run s.toml --only correlate")
+    assert len(items("run s.toml")) == 2 and "bands" in items("run s.toml --analysis correlate")
+    every = items("run s.toml --analysis all", 1)
+    assert every["fit"] == items("run s.toml") and "bands" in every["correlate"]
+    assert list(every["species"]) == ["error"]
+
+
+def test_run_takes_a_range_and_more_steps():
+    call(f"fit a.csv {GIVEN} --despike --save s.toml")
+    (item,) = items("run s.toml --range 80 -80 --normalize band,30 --save new.toml")
+    assert column(item, "height") == pytest.approx([2, 1], rel=0.03) and item["n_points"] == 161
+    assert [step.kind for step in load_session("new.toml").steps] == ["despike", "band"]
+
+
+@pytest.mark.parametrize("command", ["fit", "derive"])
+def test_a_missing_reference_fails_each_input_in_the_json(command):
+    found = items(f"{command} a.csv bad.csv bb.csv --subtract no.csv", 1)
+    assert [item["name"] for item in found] == ["a.csv", "bad.csv", "bb.csv"]
+    assert ["no.csv" in item["error"] for item in found] == [True, False, True]
+
+
+def test_a_reading_flag_also_settles_a_doubt_about_the_reference():
+    for name, level in (("sample.txt", "3,500"), ("blank.txt", "1,250")):
+        Path(name).write_text("".join(f"{x}\t{level}\n" for x in range(10, 50)))
+    (item,) = items("derive sample.txt --decimal comma --subtract blank.txt,1")
+    assert set(item["y"]) == {2.25}
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        *("--peak 0,1e300,20", "--peak 0,1,1e-300", f"{GIVEN} --tie 2:height=1,1e300"),
+        *("--break inf", "--leave-out 1", "--y-unit trnsmittance"),
+    ],
+)
+def test_values_that_cannot_be_meant_are_a_wrong_call(flags):
+    assert flags.split()[-2] in call(f"fit a.csv {flags}", 2).stderr
 
 
 def test_nothing_is_overwritten_without_force():

@@ -17,7 +17,8 @@ from peaksep.processing.entry import from_text, number
 from peaksep.rounding import plain
 from peaksep.session.document import Session
 from peaksep_tui.cli import output
-from peaksep_tui.cli.options import Outcome, Request, analysis_command, option_group, wrong_call
+from peaksep_tui.cli.options import analysis_command, option_group, wrong_call
+from peaksep_tui.cli.request import Outcome, Request
 
 if TYPE_CHECKING:
     from peaksep.export.bundle import Bundle
@@ -97,7 +98,7 @@ def _derive_all(
     workspace, index = request.workspace, 0
     for source in session.sources:
         if source.error:
-            yield {"source": str(source.path), "error": str(source.error)}
+            yield output.failure_json(source.path, source.error)
         for spectrum in source.series:
             try:
                 yield Derived(
@@ -106,8 +107,8 @@ def _derive_all(
                     workspace.deconvolved(session, index) if deconvolve else None,
                 )
             except PeaksepError as error:
-                output.print_error(error)
-                yield {"source": spectrum.source, "name": spectrum.name, "error": str(error)}
+                output.print_error(error, spectrum.name)
+                yield output.failure_json(spectrum.source, error, spectrum.name)
             index += 1
 
 

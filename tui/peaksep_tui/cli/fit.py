@@ -19,8 +19,9 @@ from peaksep.session.sources import open_sources
 from peaksep_tui.cli import peak_flags
 from peaksep_tui.cli.derive import derive_options
 from peaksep_tui.cli.fitting import Job, fit_and_report, worker_options
-from peaksep_tui.cli.options import Request, analysis_command, option_group, wrong_call
+from peaksep_tui.cli.options import analysis_command, option_group, wrong_call
 from peaksep_tui.cli.peak_flags import Peaks
+from peaksep_tui.cli.request import Request
 
 
 def _repeated(name: str, metavar: str, help: str, **extra: Any) -> Any:
@@ -75,9 +76,9 @@ _model_options = option_group(
     ),
 )
 _sharing_options = option_group(
-    _repeated("--share", "center,fwhm,shape", "Fit all spectra at once, with these in common."),
+    _repeated("--shared", "center,fwhm,shape", "Fit all spectra at once, with these in common."),
     click.option(
-        "--ratio", nargs=2, type=int, metavar="A B", help="Follow peak A's area over peak B's."
+        "--area-ratio", nargs=2, type=int, metavar="A B", help="Follow peak A's area over peak B's."
     ),
 )
 
@@ -96,16 +97,16 @@ def command(request: Request, **flags: Any) -> None:
     """
     peaks = _peaks(flags)
     with wrong_call():
-        shared = [name.strip() for text in flags["share"] for name in text.lower().split(",")]
+        shared = [name.strip() for text in flags["shared"] for name in text.lower().split(",")]
         settings = replace(
             request.settings,
             peaks=peaks,
             search=flags["search"],
             fit=_fit_settings(flags),
             derive=DeriveSettings(flags["derivative"], flags["width"]),
-            series=SeriesSettings(tuple(shared), flags["ratio"] or ()),
+            series=SeriesSettings(tuple(shared), flags["area_ratio"] or ()),
         )
-    with wrong_call("--ratio"):
+    with wrong_call("--area-ratio"):
         for place in settings.series.area_ratio if peaks or not shared else ():
             peak_flags.peak_index(peaks, str(place))
     job = Job(flags["workers"], flags["cluster"], _bands(flags["bands"]))
@@ -126,6 +127,8 @@ def _peaks(flags: dict[str, Any]) -> Peaks:
 def _fit_settings(flags: dict[str, Any]) -> FitSettings:
     if any(math.isnan(end) for span in flags["exclude"] for end in span):
         raise PeaksepError("--exclude needs two numbers")
+    if not all(map(math.isfinite, flags["break"])):
+        raise PeaksepError("--break needs a number")
     return FitSettings(
         models=tuple(dict.fromkeys(flags["model"])),
         excluded=tuple((min(span), max(span)) for span in flags["exclude"]),

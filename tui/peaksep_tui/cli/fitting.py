@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -19,7 +19,8 @@ from peaksep.series.settings import SeriesSettings
 from peaksep.session.document import Session
 from peaksep.session.sources import Source
 from peaksep_tui.cli import output
-from peaksep_tui.cli.options import Outcome, Request, option_group
+from peaksep_tui.cli.options import option_group
+from peaksep_tui.cli.request import Outcome, Request
 
 if TYPE_CHECKING:
     from peaksep_tui.drawing.marks import Figure
@@ -47,7 +48,9 @@ class Job:
 def fit_and_report(request: Request, job: Job) -> None:
     """Fit the request's files, or its session's own spectra, and report."""
     paths = _expanded(request.files)
-    if len(paths) > 1 and not (request.to.save or request.leave_out or request.values):
+    shared = request.settings.series.shared  # a global fit holds all the spectra anyway
+    needs_session = request.to.save or request.leave_out or request.values or shared
+    if len(paths) > 1 and not needs_session and not _bad_reference(request, request.settings):
         from peaksep_tui.cli.fitting_series import fit_files
 
         session = request.settings.applied_to(())
@@ -68,18 +71,38 @@ def fit_outcome(request: Request, session: Session, job: Job) -> tuple[Session, 
     """Fit an open session. It comes back with the peaks that a search of one spectrum found."""
     members = [source for source in session.sources if not source.derived]
     if not session.count:
-        failures = [failure_json(source) for source in members]
-        return session, Outcome(json=lambda: failures, failed=True)
+        return session, _all_failed(members, None)
+    if error := _bad_reference(request, session):
+        output.print_error(error)
+        return session, _all_failed(members, error)
     derived = session.sources[session.source_index(session.current)].derived
     if derived or (len(members) == 1 and len(members[0].series) == 1):
         return _fit_one(request, session, job)
     from peaksep_tui.cli.fitting_series import fit_open_series
 
-    return session, fit_open_series(request, session, job)
+    try:
+        return session, fit_open_series(request, session, job)
+    except PeaksepError as fault:  # of the whole series, as in a global fit
+        output.print_error(fault)
+        return session, _all_failed(members, fault)
 
 
-def failure_json(source: Source) -> dict[str, Any]:
-    return {"source": str(source.path), "name": source.path.name, "error": str(source.error)}
+def _bad_reference(request: Request, session: Session) -> PeaksepError | None:
+    try:
+        request.workspace.preparation(session)
+    except PeaksepError as error:
+        return error
+    return None
+
+
+def _all_failed(sources: list[Source], error: PeaksepError | None) -> Outcome:
+    """Still one item for each input, which a script can rely on."""
+    items = [
+        output.failure_json(source.path, source.error or error, name)
+        for source in sources
+        for name in [spectrum.name for spectrum in source.series] or [""]
+    ]
+    return Outcome(json=lambda: items, failed=True)
 
 
 def _fit_one(request: Request, session: Session, job: Job) -> tuple[Session, Outcome]:
@@ -89,8 +112,8 @@ def _fit_one(request: Request, session: Session, job: Job) -> tuple[Session, Out
             result = workspace.separation(session, progress=progress)
     except PeaksepError as error:
         spectrum = workspace.spectra(session)[session.current]
-        item = {"source": spectrum.source, "name": spectrum.name, "error": str(error)}
-        output.print_error(error if spectrum.name in str(error) else f"{spectrum.name}: {error}")
+        item = output.failure_json(spectrum.source, error, spectrum.name)
+        output.print_error(error, spectrum.name)
         return session, Outcome(json=lambda: [item], failed=True)
     warnings = (*result.warnings, *_differences(session, result))
     if request.files and session.series != SeriesSettings():

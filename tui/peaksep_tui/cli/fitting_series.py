@@ -18,8 +18,8 @@ from peaksep.series.summary import Summary
 from peaksep.session.document import Session
 from peaksep.spectrum import Series
 from peaksep_tui.cli import output
-from peaksep_tui.cli.fitting import Job, failure_json, labelled
-from peaksep_tui.cli.options import Outcome, Request
+from peaksep_tui.cli.fitting import Job, labelled
+from peaksep_tui.cli.request import Outcome, Request
 
 if TYPE_CHECKING:
     from peaksep_tui.drawing.marks import Figure
@@ -42,7 +42,7 @@ def fit_open_series(request: Request, session: Session, job: Job) -> Outcome:
     for source in session.sources:
         if source.error:
             place = index - sum(left < index for left in session.left_out)
-            unread.append((place - 0.5, failure_json(source)))
+            unread.append((place - 0.5, output.failure_json(source.path, source.error)))
         index += len(source.series)
     result = _fit(request, session, request.workspace.included(session), job)
     return _outcome(request, result, unread)
@@ -76,8 +76,7 @@ def _fit(
 
 def _outcome(request: Request, result: SeriesFit, unread: Unread) -> Outcome:
     for failure in result.failures:
-        named = failure.name in failure.error
-        output.print_error(failure.error if named else f"{failure.name}: {failure.error}")
+        output.print_error(failure.error, failure.name)
     folder = request.to.folder
     if result.resumed:
         output.tell(f"Resumed: {result.resumed} spectra were already fitted.")

@@ -17,20 +17,23 @@ import contextlib
 import functools
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from peaksep.errors import PeaksepError
+from peaksep.formats import ReadOptions
 from peaksep.processing.entry import number
+from peaksep.processing.step import Step
 from peaksep.session.document import Session
-from peaksep.session.sources import is_session
+from peaksep.session.sources import is_session, open_reference
 from peaksep_tui.cli.reading import read_options
-from peaksep_tui.cli.request import Destination, Outcome, Request
+from peaksep_tui.cli.request import Destination, Request
 from peaksep_tui.cli.step_flags import CommandWithSteps
 
-__all__ = ["Outcome", "Request", "analysis_command", "option_group", "wrong_call"]
+__all__ = ["Request", "analysis_command", "option_group", "wrong_call"]
 
 Callback = Callable[..., Any]
 Decorator = Callable[[Callback], Callback]
@@ -76,11 +79,11 @@ series_options = option_group(
         "--leave-out", multiple=True, metavar="N|NAME", help="Skip a spectrum, counted from 1."
     ),
 )
+range_option = click.option(
+    "--range", "span", nargs=2, type=float, metavar="LO HI", help="Use only this part of x."
+)
 _input_options = option_group(
-    click.argument("files", nargs=-1, required=True, type=PATH),
-    click.option(
-        "--range", "span", nargs=2, type=float, metavar="LO HI", help="Use only this part of x."
-    ),
+    click.argument("files", nargs=-1, required=True, type=PATH), range_option
 )
 
 
@@ -93,9 +96,7 @@ def analysis_command(name: str, *, series: bool = False) -> Callable[[Callback],
     def decorate(callback: Callback) -> click.Command:
         @functools.wraps(callback)
         def run(**flags: Any) -> None:
-            with wrong_call("--range"):
-                settings = Session(range=flags.pop("span"), steps=flags.pop("steps"))
-            request = take_request(flags, settings)
+            request = take_request(flags, Session())
             callback(request, **flags)
 
         # Click lists the options added last first, so the command's own are added again after.
@@ -123,12 +124,25 @@ def take_request(flags: dict[str, Any], settings: Session) -> Request:
     text = flags.pop("values", None)
     with wrong_call("--values"):
         values = text and tuple(number(v, "each") for v in re.split(r"[,;\s]+", text.strip()))
+    read = flags.pop("read")
     return Request(
         files=flags.pop("files"),
-        read=flags.pop("read"),
-        settings=settings,
+        read=read,
+        settings=_with_processing(settings, flags.pop("span"), flags.pop("steps"), read),
         to=destination,
         values=values or None,
         value_name=flags.pop("value_name", None) or "",
         leave_out=flags.pop("leave_out", ()),
     )
+
+
+def _with_processing(
+    session: Session, span: tuple[float, float] | None, steps: tuple[Step, ...], read: ReadOptions
+) -> Session:
+    """The range replaces the session's own, and the steps follow its own."""
+    with wrong_call("--range"):
+        session = replace(session, range=span or session.range, steps=session.steps + steps)
+    for path in (path for step in steps for path in step.files):
+        with contextlib.suppress(PeaksepError):  # the analysis reports it, in its own form
+            session = session.with_reference(open_reference(path, read))
+    return session

@@ -10,6 +10,7 @@ import textwrap
 import time
 import unicodedata
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -39,8 +40,14 @@ def print_warnings(warnings: Iterable[str], name: str = "") -> None:
         tell(f"Warning: {name}: {warning}" if name else f"Warning: {warning}")
 
 
-def print_error(error: object) -> None:
-    tell(f"Error: {error}")
+def print_error(error: object, name: str = "") -> None:
+    """With the name of the spectrum, unless the message has it."""
+    tell(f"Error: {error}" if name in str(error) else f"Error: {name}: {error}")
+
+
+def failure_json(source: object, error: object, name: str = "") -> dict[str, Any]:
+    """The item that stands for a failed input in a list of results."""
+    return {"source": str(source), "name": name or Path(str(source)).name, "error": str(error)}
 
 
 def exit_if_failed(failed: object) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import functools
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 import click
 
 from peaksep.errors import PeaksepError
+from peaksep.formats import units
 from peaksep.formats.contents import Contents
 from peaksep.formats.folders import expand
 from peaksep.formats.options import CHOICES, ReadOptions
@@ -27,6 +29,8 @@ _FLAGS = {
     "x_unit": ("UNIT", "The unit x is in, where the file does not say: cm-1, raman, nm, um, eV."),
     "y_unit": ("UNIT", "What y is, where the file does not say: absorbance, transmittance..."),
 }
+_X_UNITS = ("cm-1", "raman", "wavenumber", "nanometers")
+_Y_UNITS = ("absorbance", "transmittance", "transmission", "reflectance")
 
 
 def read_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -39,6 +43,8 @@ def read_options(command: Callable[..., Any]) -> Callable[..., Any]:
             read = ReadOptions(**{name: text for name, text in given.items() if text is not None})
         except PeaksepError as error:
             raise click.UsageError(str(error)) from error
+        _refuse_misspelt("--x-unit", read.x_unit, units.x_unit, _X_UNITS)
+        _refuse_misspelt("--y-unit", read.y_unit, units.y_unit, _Y_UNITS)
         return command(*arguments, read=read, **flags)
 
     decorated: Callable[..., Any] = wrapper
@@ -48,6 +54,15 @@ def read_options(command: Callable[..., Any]) -> Callable[..., Any]:
         option = click.option(flag, f"read_{name}", type=kind, metavar=metavar, help=text)
         decorated = option(decorated)
     return decorated
+
+
+def _refuse_misspelt(
+    flag: str, text: str, recognise: Callable[[str], str], known: tuple[str, ...]
+) -> None:
+    """Any word may be a unit, but a misspelt transmittance would silently stay unconverted."""
+    close = difflib.get_close_matches(text.lower(), known, 1, 0.75)
+    if close and not recognise(text):
+        raise click.UsageError(f"{flag}: did you mean '{close[0]}', not '{text}'?")
 
 
 def read_each(

@@ -103,7 +103,9 @@ class Request:
         members = [source for source in session.sources if not source.derived]
         owners = [source for source in members for _ in range(len(source.series) or 1)]
         if len(self.values) != len(owners):
-            raise click.UsageError(f"--values: {len(self.values)} values for {len(owners)} spectra")
+            raise click.UsageError(
+                f"--values needs one for each spectrum: {len(owners)}, not {len(self.values)}"
+            )
         return tuple(v for v, owner in zip(self.values, owners, strict=True) if not owner.error)
 
     def _left_out(self, session: Session) -> tuple[int, ...]:
@@ -127,7 +129,10 @@ class Request:
         for name in names:
             if name not in known:
                 raise click.UsageError(f"--leave-out: none of the {number} spectra is '{name}'")
-        return tuple(sorted({index for name in names for index in known[name]}))
+        left_out = {index for name in names for index in known[name]}
+        if len(left_out) == session.count:
+            raise click.UsageError("--leave-out: it leaves no spectrum")
+        return tuple(sorted(left_out))
 
     def report(self, session: Session, *outcomes: Outcome) -> None:
         """Print, export and save as the flags ask, then end with status 1 if an input failed.
@@ -135,23 +140,23 @@ class Request:
         As JSON only the first outcome is printed.
         """
         try:
+            if self.to.as_json:
+                output.print_json(outcomes[0].json())
             for outcome in outcomes:
-                self._print(outcome, first=outcome is outcomes[0])
+                if not self.to.as_json:
+                    self._print(outcome)
+                output.print_warnings(outcome.warnings)
         finally:  # a closed pipe must not cost the export
             self._keep(session, outcomes)
         failed = [outcome.failed for outcome in outcomes] + [s.error for s in session.sources]
         output.exit_if_failed(any(failed))
 
-    def _print(self, outcome: Outcome, first: bool) -> None:
-        if not self.to.as_json:
-            if self.to.plot:
-                output.print_plots(outcome.plots(), self.to.glyphs)
-            output.print_tables(outcome.tables())
-            for paragraph in outcome.text:
-                output.say("\n".join(output.wrapped(paragraph)))
-        elif first:
-            output.print_json(outcome.json())
-        output.print_warnings(outcome.warnings)
+    def _print(self, outcome: Outcome) -> None:
+        if self.to.plot:
+            output.print_plots(outcome.plots(), self.to.glyphs)
+        output.print_tables(outcome.tables())
+        for paragraph in outcome.text:
+            output.say("\n".join(output.wrapped(paragraph)))
 
     def _keep(self, session: Session, outcomes: Iterable[Outcome]) -> None:
         """Export and save, if asked. The session is saved even if the export fails."""

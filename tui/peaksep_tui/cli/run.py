@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import importlib
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,80 +14,91 @@ import click
 from peaksep.errors import PeaksepError
 from peaksep.formats import ReadOptions
 from peaksep.session.document import Session
-from peaksep.session.storage import is_session, load_session
+from peaksep.session.sources import is_session
+from peaksep.session.storage import load_session
 from peaksep_tui.cli import output
 from peaksep_tui.cli.fitting import Job, fit_and_report, fit_outcome, worker_options
-from peaksep_tui.cli.options import (
-    PATH,
-    Outcome,
-    Request,
-    output_options,
-    series_options,
-    take_request,
-)
+from peaksep_tui.cli.options import PATH, output_options, range_option, series_options, take_request
 from peaksep_tui.cli.reading import read_options
+from peaksep_tui.cli.request import Outcome, Request
+from peaksep_tui.cli.step_flags import CommandWithSteps
 
 ANALYSES = ("fit", "correlate", "species")
 
 
-@click.command("run")
+@click.command("run", cls=CommandWithSteps)
 @click.argument("path", metavar="SESSION.toml", type=PATH)
 @click.argument("files", nargs=-1, type=PATH)
-@click.option("--only", type=click.Choice(ANALYSES), help="Run this one of its analyses.")
+@click.option(
+    "--analysis",
+    type=click.Choice([*ANALYSES, "all"]),
+    help="Run only this one. With all, the JSON holds each of the session's, by name.",
+)
+@range_option
 @worker_options
 @series_options
 @output_options
 @read_options
-def command(path: Path, only: str | None, **flags: Any) -> None:
+def command(path: Path, analysis: str | None, **flags: Any) -> None:
     """Recompute the analyses of a session, or apply them to other FILES.
 
     The JSON is that of fit, correlate or species: of the first that the session holds.
+    --range replaces the session's range, and processing flags follow its steps.
     """
-    files, read = flags["files"], flags["read"]
     if not is_session(path):
         raise click.UsageError(f"{path} is no session (.toml): for a spectrum, use 'peaksep fit'")
-    if read != ReadOptions() and not files:
+    if flags["read"] != ReadOptions() and not flags["files"]:
         raise click.UsageError("the reading flags are for FILES: a session has its own")
+    session = _opened(path, with_sources=not flags["files"])
+    own = {source.read for source in session.sources if not source.derived}
+    if flags["read"] == ReadOptions() and len(own) == 1:
+        flags["read"] = own.pop()
+    request = take_request(flags, session)
+    job = Job(flags["workers"], flags["cluster"])
+    names = [analysis] if analysis in ANALYSES else analyses(session)
+    if request.to.as_json and len(names) > 1 and not analysis:
+        output.tell(f"The JSON is that of {names[0]} alone; for the rest, add --analysis all.")
+        names = names if request.to.folder or request.to.save else names[:1]
+    if names == ["fit"] and analysis != "all":
+        fit_and_report(request, job)
+    else:
+        _run_all(request, names, job, by_name=analysis == "all")
+
+
+def _opened(path: Path, with_sources: bool) -> Session:
     with output.progress_line() as progress:
-        session = load_session(path, progress, sources=not files)
+        session = load_session(path, progress, sources=with_sources)
     told_later = {str(source.error) for source in session.sources}
     told_later |= {text for source in session.sources for s in source.series for text in s.warnings}
     output.print_warnings(notice for notice in session.notices if notice not in told_later)
-    request = take_request(flags, session)
-    if (
-        read == ReadOptions()
-        and len(own := {s.read for s in session.sources if not s.derived}) == 1
-    ):
-        request = replace(request, read=own.pop())
-
-    job = Job(flags["workers"], flags["cluster"])
-    names = [only] if only else analyses(session)
-    if request.to.as_json and len(names) > 1:
-        output.tell(f"The JSON is that of {names[0]}; for another, add --only {names[1]}.")
-        names = names if request.to.folder or request.to.save else names[:1]
-    if names == ["fit"]:
-        fit_and_report(request, job)
-    else:
-        _run_all(request, names, job)
+    return session
 
 
-def _run_all(request: Request, names: list[str], job: Job) -> None:
+def _run_all(request: Request, names: list[str], job: Job, by_name: bool) -> None:
     """One analysis that fails does not cost the others."""
-    session = request.open(allow_none=names[0] == "fit")
-    outcomes = []
-    for name in names if session.count else names[:1]:
+    session = request.open(allow_none=by_name or names[0] == "fit")
+    outcomes: dict[str, Outcome] = {}
+    for name in names:
         try:
             if name == "fit":
-                session, outcome = fit_outcome(request, session, job)
+                session, outcomes[name] = fit_outcome(request, session, job)
             else:
-                outcome = importlib.import_module(f"{__package__}.{name}").outcome(request, session)
+                module = importlib.import_module(f"{__package__}.{name}")
+                outcomes[name] = module.outcome(request, session)
         except PeaksepError as error:
-            if len(names) == 1:
+            if len(names) == 1 and not by_name:
                 raise
             output.print_error(f"{name}: {error}")
-            outcome = Outcome(json=lambda: None, failed=True)
-        outcomes.append(outcome)
-    request.report(session, *outcomes)
+            outcomes[name] = Outcome(json=partial(dict, error=str(error)), failed=True)
+    first, *others = outcomes.values()
+    if by_name:
+        first = replace(first, json=partial(_by_name, outcomes))
+    request.report(session, first, *others)
+
+
+def _by_name(outcomes: dict[str, Outcome]) -> dict[str, Any]:
+    made = {name: outcome.json() for name, outcome in outcomes.items()}
+    return {name: list(item) if isinstance(item, Iterator) else item for name, item in made.items()}
 
 
 def analyses(session: Session) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -101,10 +102,13 @@ def _is_stray(table: Table) -> bool:
     return axes.is_regular(below) and bool((steps > 0).all() or (steps < 0).all())
 
 
+def _some(noun: str, names: Sequence[object]) -> str:
+    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+    return f"{noun}{'s' * (len(names) > 1)} {', '.join(map(str, names[:3]))}{more}"
+
+
 def _lines(table: Table, rows: list[int]) -> str:
-    numbers = [str(table.grid.line_numbers[table.start + row]) for row in rows[:3]]
-    more = f" and {len(rows) - 3} more" if len(rows) > 3 else ""
-    return f"line{'s' * (len(rows) > 1)} {', '.join(numbers)}{more}"
+    return _some("line", [table.grid.line_numbers[table.start + row] for row in rows])
 
 
 def _rows_without_x(table: Table, rows: Indices) -> list[str]:
@@ -143,19 +147,25 @@ def _uneven_rows(table: Table) -> list[str]:
 
 
 def _empty_columns(table: Table, options: ReadOptions) -> list[str]:
-    """Tell of a column that has a heading but too few numbers to be a spectrum."""
-    if options.columns or table.start <= table.top or table.grid.dialect.separator is None:
+    """Tell of columns, among the table's or with a heading, that have too few numbers."""
+    grid, used = table.grid, set(table.columns.tolist())
+    if options.columns or grid.dialect.separator is None:
         return []
-    cells, grid = table.grid.cells(table.start - 1), table.grid
-    if len(cells) == len(table.columns) or len(cells) > len(grid.cells(table.start)):
-        return []
-    used = set(table.columns.tolist())
-    empty = [
-        f"'{cell}'"
+    cells = grid.cells(table.start - 1) if table.start > table.top else []
+    if len(cells) == len(used) or len(cells) > len(grid.cells(table.start)):
+        cells = []
+    empty = {
+        column: f"'{cell}'"
         for column, cell in enumerate(cells)
         if cell and column not in used and _is_void(table, column)
-    ]
-    return [f"No spectrum is read from the empty column {', '.join(empty[:5])}."] if empty else []
+    }
+    for column in set(range(min(used), max(used))) - used - set(table.label_columns()):
+        if not np.isnan(grid.numbers[table.start : table.end, column]).all():
+            empty.setdefault(column, str(column + 1))
+    if not empty:
+        return []
+    listed = _some("column", [empty[column] for column in sorted(empty)])
+    return [f"Too few numbers for a spectrum, so not read: {listed}."]
 
 
 def _is_void(table: Table, column: int) -> bool:
@@ -190,4 +200,5 @@ def _side_by_side(table: Table, headings: Headings, groups: Groups) -> Contents:
 def _title(headings: Headings, labels: list[str], pairs: list[tuple[int, int]]) -> str:
     """What a row of labels is called in the x column, such as `Temperature`."""
     x, y = pairs[0]
-    return next((row[x] for row in headings.rows if row[y] and row[y] == labels[0]), "")
+    title = next((row[x] for row in headings.rows if row[y] and row[y] == labels[0]), "")
+    return title if any(map(str.isalpha, title)) else ""  # a zero may only fill the corner

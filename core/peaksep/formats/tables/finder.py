@@ -49,7 +49,7 @@ def find_tables(grid: Grid) -> tuple[list[Table], list[str]]:
     known = ~np.isnan(grid.numbers)
     counts = _per_row(known)
     start, end = _largest_run(counts, grid)
-    columns = _columns(known[start:end], grid.words[start:end])
+    columns = _columns(grid, start, end, known)
     if len(columns) < 2:
         raise _no_table(grid, counts)
     whole = len(columns) == known.shape[1]
@@ -124,13 +124,21 @@ def _largest_run(counts: Indices, grid: Grid) -> tuple[int, int]:
     return int(edges[best]), int(edges[best + 1])
 
 
-def _columns(known: Mask, words: Mask) -> Indices:
+def _columns(grid: Grid, start: int, end: int, known: Mask) -> Indices:
     """Columns of numbers, but not a few notes typed beside the table."""
-    if known.all():
+    if known[start:end].all():
         return np.arange(known.shape[1])
-    numbers = np.count_nonzero(known, axis=0)
-    enough = min(5, max(1, len(known) // 2 + len(known) % 2), numbers.max())
-    return np.flatnonzero((numbers >= enough) & (numbers >= np.count_nonzero(words, axis=0)))
+    numbers = np.count_nonzero(known[start:end], axis=0)
+    numeric = numbers >= np.maximum(1, np.count_nonzero(grid.words[start:end], axis=0))
+    kept = numeric & (numbers >= min(5, (end - start + 1) // 2, numbers.max()))
+    if start and kept.any() and (short := np.flatnonzero(numeric & ~kept)).size:
+        # An x-y pair of a few points has the same x heading as the long ones.
+        above = dict(enumerate(grid.cells(start - 1)))
+        x_headings = {above.get(x) for x in np.flatnonzero(kept)[::2].tolist()} - {None, ""}
+        for x in short.tolist():
+            if above.get(x) in x_headings and numbers[x] > 1 and x + 1 in short:
+                kept[x : x + 2] = True
+    return np.flatnonzero(kept)
 
 
 def _spans(
@@ -164,13 +172,13 @@ def _spans(
 
 
 def _table(grid: Grid, start: int, end: int, known: Mask) -> Table:
-    columns = _columns(known[start:end], grid.words[start:end])
+    columns = _columns(grid, start, end, known)
     shift = _overhang(grid, start, end, known)
     if not shift:
         whole = len(columns) == known.shape[1]
         numbers = grid.numbers[start:end] if whole else grid.numbers[start:end, columns]
         return Table(grid, start, end, columns, numbers)
-    columns = _columns(known[start + 1 : end], grid.words[start + 1 : end])
+    columns = _columns(grid, start + 1, end, known)
     numbers = grid.numbers[start:end].copy()
     numbers[0] = np.roll(numbers[0], shift)
     return Table(grid, start, end, columns, numbers[:, columns], shift=shift)

@@ -16,6 +16,7 @@ from peaksep.formats.options import ReadOptions
 from peaksep.formats.sizes import MAX_LINE, MAX_POINTS, MAX_VALUES, check_count
 from peaksep.formats.tables.cells import Dialect
 from peaksep.formats.tables.dialect import find_dialect
+from peaksep.formats.tables.repairs import repaired
 from peaksep.spectrum import Array
 
 Mask = NDArray[np.bool_]
@@ -68,7 +69,7 @@ def make_grid(text: str, options: ReadOptions) -> Grid:
     lines = [line for line in all_lines if line.strip(_BLANK)]
     if not lines:
         raise PeaksepError("the file is empty")
-    dialect, lines = find_dialect(lines, options)
+    dialect, lines = find_dialect(repaired(lines), options)
     check_count(max(map(len, lines)), MAX_LINE, "characters in a line")
     cells = text.count(dialect.separator) if dialect.separator else 0
     check_count(cells, 2 * MAX_VALUES, "cells")

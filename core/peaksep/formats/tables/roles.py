@@ -17,17 +17,39 @@ Groups = list[tuple[int, list[int]]]
 """Each x column with its y columns, as places among the table's columns."""
 
 _INDEX = re.compile(
-    r"(index|idx|pixel|px|point|row|no|nr|n|#|unnamed: 0)\.?( ?(no\.?|number|#))?", re.I
+    r"(index|idx|pixel|px|point|row|col|column|no|nr|n|#|unnamed: 0)\.?( ?(no\.?|number|#))?", re.I
+)
+_ERROR = re.compile(
+    r"(.*[ _.])?(std?[ ._]*dev\w*|s\.?d|std|s\.?e\.?m|sigma|σ|err(or)?|uncertainty"
+    r"|standard[ _](deviation|error)|standardabweichung|dy)\.?( ?[(\[].*)?",
+    re.I,
 )
 
 
 def find_roles(table: Table, headings: Headings, options: ReadOptions) -> tuple[Groups, list[str]]:
     """The columns' roles, and a warning where they were guessed."""
-    numbers = table.numbers
-    width = numbers.shape[1]
     if options.columns:
         x, *ys = _asked(options.columns, table, headings)
         return [(x, ys)], []
+    groups, warnings = _groups(table, headings, options)
+    errors = {y for _, ys in groups for y in ys[1:] if _is_error(table, headings, y)}
+    if errors:
+        groups = [(x, [y for y in ys if y not in errors]) for x, ys in groups]
+        warnings.append(
+            f"Columns of errors, such as '{headings.of(min(errors))[0]}', are not read. "
+            "If they are spectra, use --columns."
+        )
+    return groups, warnings
+
+
+def _is_error(table: Table, headings: Headings, column: int) -> bool:
+    named = any(map(_ERROR.fullmatch, headings.of(column)[:2]))
+    return named and not (table.numbers[:, column] < 0).any()
+
+
+def _groups(table: Table, headings: Headings, options: ReadOptions) -> tuple[Groups, list[str]]:
+    numbers = table.numbers
+    width = numbers.shape[1]
     if options.orientation == "pairs":
         if width % 2:
             raise PeaksepError(f"its {width} columns of numbers cannot be x-y pairs")

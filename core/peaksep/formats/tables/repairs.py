@@ -1,0 +1,48 @@
+"""Rows of numbers that are wrapped or run together, rewritten as plain rows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+_NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"
+_ROW = rf"{_NUMBER}(?:[,;\s]+{_NUMBER})+"
+_FRACTION = r"\d*\.\d+(?:[eE][-+]\d+)?"
+_SAMPLE = 60
+_LONGEST = 2000
+
+
+def _unquoted(line: str) -> str:
+    match = re.fullmatch(r'"((?:[^"]|"")*)"[,;]*', line.strip())
+    return match[1].replace('""', '"') if match else line
+
+
+def _uncoloned(line: str) -> str:
+    return re.sub(rf"^(\s*{_NUMBER}): ", r"\1 ", line)
+
+
+_REPAIRS: tuple[tuple[str, Callable[[str], str]], ...] = (
+    # A spreadsheet that expected another separator has saved each line as one cell.
+    (rf'"(?=.*[.;\t]){_ROW}"[,;]*', _unquoted),
+    (rf"(?=.*\.){_NUMBER}(?:,{_NUMBER})+;+", lambda line: line.rstrip("; ")),
+    # Copied from a program: (1800.0, 0.25),
+    (rf"[(\[]+{_ROW}[)\]]+,?", lambda line: line.strip().lstrip("([").rstrip(",").rstrip(")]")),
+    (rf"{_NUMBER}(?:，\s*{_NUMBER})+", lambda line: line.replace("，", ",")),
+    (rf"{_NUMBER}: +{_NUMBER}", _uncoloned),
+    # Fixed widths leave no room for a blank before a minus: 1800.25-0.08000
+    (
+        rf"(?=.*\d-)-?{_FRACTION}(?:(?: +|-| +-){_FRACTION})+",
+        lambda line: re.sub(r"(?<=\d)-(?=\d*\.\d)", " -", line),
+    ),
+)
+"""What such a row looks like, and what is done to each line of a file that has several."""
+
+
+def repaired(lines: list[str]) -> list[str]:
+    """The lines, each in its place."""
+    step = max(1, len(lines) // _SAMPLE)
+    sample = [line.strip() for line in lines[::step] if len(line) < _LONGEST]
+    for pattern, repair in _REPAIRS:
+        if sum(1 for _ in filter(re.compile(pattern).fullmatch, sample)) >= 3:
+            return list(map(repair, lines))
+    return lines

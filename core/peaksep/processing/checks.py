@@ -1,0 +1,121 @@
+"""What a spectrum's own values give away: that they are not what the file says, or no data."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from peaksep.errors import PeaksepError
+from peaksep.processing.saturation import clipped, saturation_warning
+from peaksep.spectrum import Array, Spectrum
+
+_HIGHEST_ABSORBANCE = 3.0
+_ORDERS = 60  # of ten, either way: fourth derivatives and sums of squares must stay finite
+_MARKS = (-999.0, -9999.0, -99999.0, -999.9, -999.99)
+_HUGE_MARK = 1e30
+_FEWEST_POINTS = 20
+
+
+def without_marks(spectrum: Spectrum) -> Spectrum:
+    """With NaN where a program wrote -999 or -1.23e34 for a point that it did not have."""
+    y = spectrum.y
+    if not (np.fmin.reduce(y) <= max(_MARKS) or np.fmax.reduce(y) >= _HUGE_MARK):
+        return spectrum
+    marked = np.isin(y, _MARKS) | (np.abs(y) >= _HUGE_MARK)
+    real = y[~marked & ~np.isnan(y)]
+    if not real.size:
+        return spectrum
+    far_below = y < 10 * min(real.min(), 0)
+    far_out = np.abs(y) > 1e10 * np.abs(real).max()
+    marked &= np.where(np.abs(y) < _HUGE_MARK, far_below, far_out)
+    if not marked.any():
+        return spectrum
+    message = f"The value {y[marked][0]:g} is taken to mark a missing point."
+    return replace(spectrum, y=np.where(marked, np.nan, y)).warn(message)
+
+
+def check_size(spectrum: Spectrum) -> None:
+    """Refuse numbers so far from 1 that the analyses would overflow."""
+    for axis, values in (("x", spectrum.x[[0, -1]]), ("y", spectrum.y)):
+        size = np.abs(values).max()
+        if size and abs(np.log10(size)) > (_ORDERS if axis == "y" else _ORDERS / 3):
+            raise PeaksepError(
+                f"{spectrum.name}: its {axis} values, around {size:.0e}, are too "
+                f"{'large' if size > 1 else 'small'} to compute with: use another unit"
+            )
+
+
+def checked(spectrum: Spectrum, whole: Spectrum) -> Spectrum:
+    """Without clipped tops, and with a warning if y is not what bands add up in.
+
+    `whole` is the spectrum before the range, which may hold no more than the bottom of one dip.
+    """
+    unit = spectrum.y_unit
+    if unit == "reflectance":
+        return spectrum.warn(
+            "Bands point down in reflectance: convert to log(1/R) or Kubelka-Munk "
+            "(--log-reflectance, --kubelka-munk)."
+        )
+    if any(looks_like_transmittance(each.y, unit) for each in {spectrum, whole}):
+        flag = "--y-unit transmittance" if unit == "absorbance" else "--absorbance"
+        return spectrum.warn(
+            "This looks like transmittance, in which bands point down, so its peaks would be "
+            f"false. If it is, convert it to absorbance ({flag})."
+        )
+    if (flat := clipped(spectrum.y)).any():
+        return spectrum.select(~flat).warn(saturation_warning(spectrum.x[flat]))
+    if unit == "absorbance" and spectrum.y.max() > _HIGHEST_ABSORBANCE:
+        return spectrum.warn(
+            f"The absorbance reaches {spectrum.y.max():.3g}, where few detectors are linear."
+        )
+    return spectrum
+
+
+def looks_like_transmittance(y: Array, unit: str) -> bool:
+    """It hangs from a level that is some share of 1 or of 100, and never nears zero for long."""
+    if unit == "counts" or len(y) < _FEWEST_POINTS or not 0.3 < np.fmax.reduce(y) < 200:
+        return False
+    low, median, high = _levels(y)
+    percent, fraction = 20 < high < 120, 0.3 < high < 1.2
+    if low < -0.01 * high or median < 0.3 * high or not (percent or fraction):
+        return False
+    if unit == "absorbance":  # an absorbance of 1 is likely enough, and one of 100 is not
+        return percent
+    near_hundred = median > 70 and low + 2 < high < 110
+    return _direction(y) <= 0 if near_hundred else _direction(y) < 0
+
+
+def looks_like_absorbance(y: Array) -> bool:
+    """It stands on a level near zero, and its bands point up."""
+    if len(y) < _FEWEST_POINTS:
+        return False
+    _, median, high = _levels(y)
+    return median < 0.3 * high and high < 6 and _direction(y) > 0
+
+
+def _known(y: Array) -> Array:
+    """Enough of the values to judge their outline by."""
+    return y[~np.isnan(y)][:: max(1, len(y) // 500)]
+
+
+def _levels(y: Array) -> tuple[float, float, float]:
+    values = np.sort(_known(y))
+    low, median, high = values[[len(values) // 100, len(values) // 2, -1 - len(values) // 100]]
+    return float(low), float(median), float(high)
+
+
+def _direction(y: Array) -> int:
+    """1 if bands rise from the line between the spectrum's ends, -1 if they hang from it."""
+    y = _known(y)
+    end = max(1, len(y) // 20)
+    first, last = (np.sort(part)[end // 2] for part in (y[:end], y[-end:]))
+    away = y - np.linspace(first, last, len(y))
+    low, median, high = _levels(away)
+    # A baseline that sags between its ends does too, but small bands then stand on it.
+    bends = np.sort(np.diff(y[:: max(1, len(y) // 150)], 2))
+    sharpest_top, sharpest_bottom = -bends[:3].sum(), bends[-3:].sum()
+    noise = 3 * np.abs(np.diff(y)).mean()
+    if -low > max(3 * high, noise) and sharpest_top < 1.5 * sharpest_bottom:
+        return -1
+    return int(high > max(-3 * low, noise) and median < high / 2)
