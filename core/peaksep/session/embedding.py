@@ -16,7 +16,6 @@ import numpy as np
 from peaksep.session.codec import BadValue, KeyPath, build, decode_table, encode, name_of
 from peaksep.spectrum import Array, Series, Spectrum
 
-_MOST_LISTED = 20_000  # points of one source
 _PACKED = "<f8"
 
 
@@ -40,11 +39,9 @@ class _Data:
     value_name: str = ""
 
 
-def embed(series: Series) -> dict[str, Any]:
-    listed = sum(map(len, series)) <= _MOST_LISTED
-
+def embed(series: Series, packed: bool) -> dict[str, Any]:
     def stored(values: Array) -> list[float] | bytes:
-        return values.tolist() if listed else values.astype(_PACKED).tobytes()
+        return values.astype(_PACKED).tobytes() if packed else values.tolist()
 
     spectra = []
     for i, spectrum in enumerate(series):

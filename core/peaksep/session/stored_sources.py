@@ -17,6 +17,8 @@ from peaksep.session.embedding import embed, unembed
 from peaksep.session.locations import Folder
 from peaksep.session.sources import Source, open_source
 
+_MOST_LISTED = 20_000  # embedded points that are written as readable numbers
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -44,6 +46,8 @@ class Entry:
 class SourceWriter:
     embed_all: bool
     data: dict[str, Any] = field(default_factory=dict)
+    points: int = 0
+    """How many are embedded so far."""
 
     def sources(self, session: Session) -> list[dict[str, Any]]:
         tables, start, left_out = [], 0, set(session.left_out)
@@ -65,7 +69,8 @@ class SourceWriter:
         unspellable = any("\ud800" <= character <= "\udfff" for character in str(source.path))
         if source.series and (self.embed_all or source.embedded or unspellable):
             name = f"data{len(self.data) + 1}"
-            self.data[name] = embed(source.series)
+            self.points += sum(map(len, source.series))
+            self.data[name] = embed(source.series, packed=self.points > _MOST_LISTED)
         defaults = vars(ReadOptions())
         table = {
             "path": source.path if source.checksum or source.error else source.path.as_posix(),

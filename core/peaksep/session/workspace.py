@@ -198,13 +198,10 @@ class Workspace:
     def _species(self, session: Session, progress: Progress) -> Decomposition:
         from peaksep.species.analysis import decompose
 
-        series, notes = self._with_one_solvent_factor(session, part(progress, 0, 0.5))
-        result = decompose(series, session.species or SpeciesSettings(), part(progress, 0.5, 1))
-        return replace(result, warnings=(*result.warnings, *notes))
+        series = self._with_one_solvent_factor(session, part(progress, 0, 0.5))
+        return decompose(series, session.species or SpeciesSettings(), part(progress, 0.5, 1))
 
-    def _with_one_solvent_factor(
-        self, session: Session, progress: Progress
-    ) -> tuple[Series, list[str]]:
+    def _with_one_solvent_factor(self, session: Session, progress: Progress) -> Series:
         """The prepared series. A factor found for each spectrum would take solute with it."""
         series = self.prepared_series(session, progress=part(progress, 0, 0.8))
         names = {
@@ -213,11 +210,12 @@ class Workspace:
             if isinstance(step, Subtract) and step.enabled and step.file and step.factor is None
         }
         if not names:
-            return series, []
+            return series
         steps, notes = with_common_factors(session.steps, names, series)
         if steps != session.steps:
             series = self._prepared_series(replace(session, steps=steps), part(progress, 0.8, 1))
-        return series, notes
+        spectra = (replace(each, warnings=(*notes, *each.warnings)) for each in series)
+        return replace(series, spectra=tuple(spectra))
 
     def _series_fit(self, session: Session, progress: Progress) -> SeriesFit:
         from peaksep.series.analysis import fit_series
