@@ -26,6 +26,7 @@ def fit_warnings(
     fits = [optimum.best for optimum in optima]
     return [
         *_unconverged(fits),
+        *_regions(fits),
         *_misfit(fits),
         *_spikes(fits),
         *_insignificant(fits),
@@ -54,6 +55,14 @@ def _about(centers: Sequence[float], one: str, several: str) -> Iterator[str]:
 def _unconverged(fits: Sequence[Uncertainty]) -> Iterator[str]:
     if not all(fit.solution.converged for fit in fits):
         yield "The fit did not converge: do not use its numbers. Try fewer peaks or parameters."
+
+
+def _regions(fits: Sequence[Uncertainty]) -> Iterator[str]:
+    if len(fits) > 1:
+        yield (
+            f"The range is fitted as {len(fits)} regions, each with its own background. For a "
+            "band that matters, set the range to it and fit again."
+        )
 
 
 def _misfit(fits: Sequence[Uncertainty]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from typing import Literal
 
 from peaksep.errors import PeaksepError
 from peaksep.peaks import moves
+from peaksep.peaks.advice import comparison_warnings
 from peaksep.peaks.comparison import Entry, fit_entry, tabulate
 from peaksep.peaks.editing import pick, sort, unconstrained
 from peaksep.peaks.fitting import describe, moved_guesses
@@ -18,14 +19,12 @@ from peaksep.peaks.models import fit_models, simplest_shape
 from peaksep.peaks.optimum import MANY_PEAKS, ROUGH
 from peaksep.peaks.points import points_to_fit
 from peaksep.peaks.regions import divide
-from peaksep.peaks.results import ComparisonRow, Fit, Pair, Separation
+from peaksep.peaks.results import Fit, Pair, Separation
 from peaksep.peaks.search import Found, find_peaks
 from peaksep.peaks.settings import FitSettings, Peak, Variant
 from peaksep.processing.derivatives import DeriveSettings
 from peaksep.progress import Progress, Stage, part, silent
 from peaksep.spectrum import Spectrum
-
-_DECISIVE = 10.0  # in BIC
 
 
 def separate(
@@ -71,7 +70,7 @@ def separate(
     fit = describe(spectrum, peaks, chosen.indices, chosen.optima, part(progress, 0.2, 1))
     fit = replace(fit, n_effective=n_effective)
     rows = tabulate(spectrum, entries, chosen, n_effective, derive)
-    warnings = (*spectrum.warnings, *notes, *_regions_note(fit), *fit.warnings, *_better_rows(rows))
+    warnings = (*spectrum.warnings, *notes, *fit.warnings, *comparison_warnings(fit, rows))
     return Separation(fit, rows, neighbouring_pairs(fit), warnings)
 
 
@@ -108,30 +107,3 @@ def _runners_up(chosen: Entry) -> Iterator[Entry]:
             best = best if best.converged else best.polished(ROUGH, 100)
             untied = (replace(peak, ties=()) for peak in disabled)
             yield Entry(name, (*best.peaks, *untied), tuple(range(len(best.peaks))), (best,))
-
-
-def _regions_note(fit: Fit) -> Iterator[str]:
-    if fit.settings.breaks:
-        yield (
-            f"The range is fitted as {len(fit.settings.breaks) + 1} regions, each with its own "
-            "background. For a band that matters, set the range to it and fit again."
-        )
-
-
-def _better_rows(rows: Sequence[ComparisonRow]) -> Iterator[str]:
-    chosen = next(row for row in rows if row.chosen)
-    others = [row for row in rows if not row.variant and row.converged]
-    best = min(others, key=lambda row: row.bic, default=chosen)
-    if chosen.bic - best.bic > _DECISIVE:
-        yield (
-            f"The {best.model} model fits these peaks clearly better (BIC lower by "
-            f"{chosen.bic - best.bic:.0f}): see the comparison."
-        )
-    for row in rows:
-        if row.variant == "one fewer" and row.bic < chosen.bic:
-            yield "By BIC, one peak fewer describes the data as well: see the comparison."
-        if row.variant == "one more" and row.bic < chosen.bic - _DECISIVE:
-            yield (
-                f"One more peak lowers BIC by {chosen.bic - row.bic:.0f}. It may be a band, or "
-                "only mend the shape: see the comparison."
-            )

@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from peaksep.formats import read_file
 from peaksep.peaks.separation import separate
 from peaksep.peaks.settings import FitSettings, Peak, Variant
 from peaksep.processing.derivatives import DeriveSettings, derivative
+from peaksep.processing.prepare import prepare
 from sessions.simulate.silica import (
     ROUGH_CENTERS,
     STRESSED,
@@ -15,6 +17,7 @@ from sessions.simulate.silica import (
     true_peaks,
 )
 from tests.simulation import blend
+from tests.support import shared
 
 
 def by_model(result):
@@ -97,3 +100,9 @@ def test_missing_values_are_reported():
     holed = replace(spectrum, y=np.where(np.arange(300) % 50 == 7, np.nan, spectrum.y))
     result = separate(holed, true_peaks(UNAGED), FitSettings(("gaussian",)), compare="asked")
     assert len(result.fit.spectrum) == 294 and "6 of 300 points" in result.warnings[0]
+
+
+def test_areas_that_hang_on_the_shape_are_flagged():
+    carbon = prepare(read_file(shared("science/carbon_DG/testDW38C_pos1.txt"))[0], (900, 1900))
+    assert any("areas depend on the shape" in text for text in separate(carbon).warnings)
+    assert separate(blend("white", np.random.default_rng(3), 2).spectrum).warnings == ()
