@@ -15,7 +15,7 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.processing.entry import without_none
-from peaksep.processing.steps import STEPS, Step
+from peaksep.processing.steps import FLAGS, STEPS, Step
 
 T = TypeVar("T")
 KeyPath = tuple[str | int, ...]
@@ -138,6 +138,9 @@ def _step(value: Any, where: KeyPath) -> Step:
         for typo in difflib.get_close_matches("kind", table, 1):
             check_keys({typo: None}, ["kind"], where)
         raise BadValue(where, f"{name_of(where)} lacks the key 'kind'")
+    if table["kind"] in [flag for flag in FLAGS if flag not in STEPS]:
+        methods = ", ".join(step.kind for step in FLAGS[table["kind"]])
+        raise BadValue((*where, "kind"), f"the kind of {name_of(where)} is its method: {methods}")
     kind = _choice(table.pop("kind"), tuple(STEPS), (*where, "kind"))
     return decode_table(STEPS[kind], table, where)
 

@@ -55,7 +55,7 @@ def _gets_heading(value: Any, prefix: str) -> bool:
 
 def _assignment(key: str, value: Any) -> str:
     if isinstance(value, bytes):
-        return f"{_key(key)} = '''\n{base64.encodebytes(value).decode()}'''"
+        return f"{_key(key)} = '''\n{_base64(value)}'''"
     if isinstance(value, str) and "\r" not in value:
         return tomli_w.dumps({key: value}, multiline_strings=True).rstrip("\n")
     line = f"{_key(key)} = {_inline(value, _WIDTH)}"
@@ -65,6 +65,11 @@ def _assignment(key: str, value: Any) -> str:
     count = max(1, (_WIDTH - 4) // (max(map(len, items)) + 2))
     rows = (f"    {', '.join(items[i : i + count])}," for i in range(0, len(items), count))
     return "\n".join([f"{_key(key)} = [", *rows, "]"])
+
+
+def _base64(data: bytes) -> str:
+    text = base64.b64encode(data).decode()
+    return "".join([text[i : i + _WIDTH] + "\n" for i in range(0, len(text), _WIDTH)])
 
 
 def _inline(value: Any, most: int | None = None) -> str:

@@ -182,6 +182,7 @@ def test_saved_results_are_checked_and_go_when_the_settings_change(path):
         ('noise = "auto"', "noise = auto", "quotes"),
         ("negative = false", "negative = 0", "true or false"),
         ('kind = "subtract"', 'kind = "substract"', "did you mean 'subtract'"),
+        ('kind = "subtract"', 'kind = "smooth"', "its method: savgol, fft, whittaker"),
         ('kind = "subtract"', 'knd = "subtract"', "did you mean 'kind'"),
         ('"data/c.csv"', r'"data\c.csv"', "forward slashes"),
         ("values = [40]", "value = [40]", "in sources 3; did you mean 'values'"),

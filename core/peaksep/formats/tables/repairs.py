@@ -29,20 +29,23 @@ _REPAIRS: tuple[tuple[str, Callable[[str], str]], ...] = (
     (rf"[(\[]+{_ROW}[)\]]+,?", lambda line: line.strip().lstrip("([").rstrip(",").rstrip(")]")),
     (rf"{_NUMBER}(?:，\s*{_NUMBER})+", lambda line: line.replace("，", ",")),
     (rf"{_NUMBER}: +{_NUMBER}", _uncoloned),
-    # Fixed widths leave no room for a blank before a minus: 1800.25-0.08000
-    (
-        rf"(?=.*\d-)-?{_FRACTION}(?:(?: +|-| +-){_FRACTION})+",
-        lambda line: re.sub(r"(?<=\d)-(?=\d*\.\d)", " -", line),
-    ),
 )
-"""What such a row looks like, and what is done to each line of a file that has several."""
+"""What such a row looks like, and what is done to each line of a file that is mostly such rows."""
+_RUN_TOGETHER = rf"(?=.*\d-)-?{_FRACTION}(?:(?: +|-| +-){_FRACTION})+"
+"""Fixed widths leave no room for a blank before a minus: 1800.25-0.08000."""
 
 
 def repaired(lines: list[str]) -> list[str]:
     """The lines, each in its place."""
     step = max(1, len(lines) // _SAMPLE)
     sample = [line.strip() for line in lines[::step] if len(line) < _LONGEST]
+
+    def count(pattern: str) -> int:
+        return len(list(filter(re.compile(pattern).fullmatch, sample)))
+
     for pattern, repair in _REPAIRS:
-        if sum(1 for _ in filter(re.compile(pattern).fullmatch, sample)) >= 3:
+        if count(pattern) > max(2, len(sample) / 2):
             return list(map(repair, lines))
+    if count(_RUN_TOGETHER) > 2:  # only the rows with a negative value are
+        return [re.sub(r"(?<=\d)-(?=\d*\.\d)", " -", line) for line in lines]
     return lines
