@@ -62,7 +62,8 @@ def fit_models(
     entries[best] = settle(entries[best])
     _mend_nesting(entries)
     entries[best] = settle(entries[best])
-    return [entries[model] for model in SHAPES if model in entries], entries[best], n_effective
+    listed = dict.fromkeys((*settings.models, *SHAPES))
+    return [entries[model] for model in listed if model in entries], entries[best], n_effective
 
 
 def simplest_shape(entry: Entry) -> Entry:

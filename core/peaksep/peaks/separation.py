@@ -41,6 +41,7 @@ def separate(
     """Separate the peaks of a spectrum.
 
     Without `peaks` they are searched for; `search=True` keeps the user's and finds the rest.
+    The comparison holds the usual models and, for peaks that were found, one fewer and one more.
     `compare="asked"` fits only the models that `settings` leaves to choose from, and `variants`.
     """
     settings, derive = settings or FitSettings(), derive or DeriveSettings()
@@ -56,7 +57,8 @@ def separate(
         progress = part(progress, 0.7, 1)
     stage = Stage(part(progress, 0, 0.2) if settings.bootstrap else progress)
     regions = divide(spectrum, peaks, settings, stage.tick)
-    entries, chosen, n_effective = fit_models(peaks, regions, settings, stage, compare == "all")
+    every = compare == "all" and len(settings.models) < 2  # several are a comparison as asked
+    entries, chosen, n_effective = fit_models(peaks, regions, settings, stage, every)
     for variant in variants:
         stage.begin(0.8, f"fitting {variant.name}")
         try:
@@ -64,7 +66,7 @@ def separate(
             entries.append(fit_entry(variant.name, variant.peaks, parts, chosen.settings))
         except PeaksepError as error:
             notes += (f"The variant '{variant.name}' is left out: {error}",)
-    if compare == "all":
+    if compare == "all" and any(peak.evidence != "user" for peak in peaks):
         stage.begin(0.9, "fitting one peak fewer and one more")
         entries += _runners_up(chosen)
     fit = describe(spectrum, peaks, chosen.indices, chosen.optima, part(progress, 0.2, 1))

@@ -33,6 +33,7 @@ def test_bic_picks_model_one_on_gaussian_data():
         rows["product2"].dis <= rows[m].dis * (1 + 1e-9)
         for m in ("gaussian", "product", "lorentzian")
     )
+    assert len(rows) == len(result.comparison) == 6
     verdicts = [pair.verdict for pair in result.pairs]
     assert verdicts == ["shoulder", "shoulder", "resolved", "hidden", "resolved"]
 
