@@ -12,8 +12,8 @@ from peaksep.errors import PeaksepError
 # What lies beside spectra and is never one. Anything else is tried, and reported if it fails.
 _OTHER_FILES = re.compile(
     r"^\.|^~\$|^thumbs\.db$|^(readme|licen[cs]e)(\.txt)?$"
-    r"|\.(bak|bmp|docx?|gif|html?|ini|ipynb|jpe?g|json|lnk|md|pdf|png|pptx?|py"
-    r"|svg|tiff?|tmp|toml|zip)$",
+    r"|\.(bak|bmp|docx?|gif|html?|ini|ipynb|jpe?g|jsonl?|lnk|md|pdf|png|pptx?"
+    r"|py|svg|tiff?|tmp|toml|zip)$",
     re.IGNORECASE,
 )
 

@@ -12,9 +12,9 @@ from peaksep.formats import asdf, metadata, units
 from peaksep.formats.contents import Contents, Record, distinct, pick
 from peaksep.formats.encoding import decode
 from peaksep.formats.jcamp_blocks import DataTable, data_tables
+from peaksep.formats.labels import Values, from_labels, from_times
 from peaksep.formats.options import ReadOptions
 from peaksep.formats.sizes import MAX_POINTS, MAX_VALUES, check_count
-from peaksep.formats.values import Values, from_labels, from_times
 from peaksep.spectrum import Array
 
 # Some vendors start plain tables with `##TITLE=` too, so that label proves nothing.

@@ -1,43 +1,15 @@
-"""The value that changes along a series, from headings, file names or metadata."""
+"""Joining files into a series, with the value that changes along it."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import PurePath
 
-from peaksep.formats.metadata import parse_time
+from peaksep.formats.labels import IN_NAME, Values, from_labels, from_times, is_ordered
 from peaksep.spectrum import Series, Spectrum
 
-Values = tuple[tuple[float, ...], str]
-"""One number a spectrum, and what the numbers are."""
-
-IN_NAME = "number in the name"
-
-# Each unit's quantity, and its size beside the other units of that quantity.
-_UNITS: dict[str, tuple[str, float | None]] = {
-    **dict.fromkeys(("°C", "C", "degC", "oC", "K"), ("temperature", None)),
-    **{"fs": ("time", 1e-15), "ps": ("time", 1e-12), "ns": ("time", 1e-9)},
-    **{"us": ("time", 1e-6), "μs": ("time", 1e-6), "ms": ("time", 1e-3)},
-    **{"s": ("time", 1), "sec": ("time", 1), "min": ("time", 60)},
-    **{"h": ("time", 3600), "hr": ("time", 3600), "days": ("time", 86400)},
-    **{"nM": ("concentration", 1e-9), "uM": ("concentration", 1e-6), "μM": ("concentration", 1e-6)},
-    **{"mM": ("concentration", 1e-3), "M": ("concentration", 1), "mol/L": ("concentration", 1)},
-    **dict.fromkeys(("%", "wt%", "pct", "ppm", "mg/mL", "g/L"), ("concentration", None)),
-    **{"Pa": ("pressure", 1), "kPa": ("pressure", 1e3), "MPa": ("pressure", 1e6)},
-    **{"GPa": ("pressure", 1e9), "mbar": ("pressure", 100), "bar": ("pressure", 1e5)},
-    **{"mV": ("potential", 1e-3), "V": ("potential", 1), "mW": ("power", None)},
-    **{"um": ("position", 1e-6), "μm": ("position", 1e-6), "mm": ("position", 1e-3)},
-    **{"nm": ("wavelength", None), "deg": ("angle", None)},
-}
-_BARE = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d\d?)?"
-# A hyphen after a letter or a digit joins words; elsewhere it is a minus.
-_NUMBER = r"((?:(?<![^\W_])-)?\d+(?:[.,p]\d+)?(?:[eE]-\d\d?)?)"
-_MEASURE = re.compile(rf"{_NUMBER}[ _]?({'|'.join(sorted(_UNITS, key=len)[::-1])})(?![^\W\d_])")
-_KEYWORD = re.compile(r"(?<![a-z])(ph|temp(?:erature)?|time|conc(?:entration)?)[ _=:-]*$", re.I)
 _QUANTITIES = ("temperature (°C)", "temperature (K)", "temperature")
 _POSITIONS = ("x (um)", "y (um)", "z (um)")
 
@@ -59,7 +31,7 @@ def _joined(parts: Sequence[Series]) -> Values | None:
     if any(part.values is None or part.value_name != parts[0].value_name for part in parts):
         return None
     values = tuple(value for part in parts for value in part.values or ())
-    return (values, parts[0].value_name) if _is_ordered(values) else None
+    return (values, parts[0].value_name) if is_ordered(values) else None
 
 
 def _of_files(spectra: Sequence[Spectrum]) -> Values | None:
@@ -75,7 +47,7 @@ def _of_files(spectra: Sequence[Spectrum]) -> Values | None:
     if named and not _is_counter(named[0]):
         return named
     moved = [found for key in _POSITIONS if (found := _from_meta(spectra, [key]))]
-    if len(moved) == 1 and _is_ordered(moved[0][0]):
+    if len(moved) == 1 and is_ordered(moved[0][0]):
         return moved[0]
     return from_times([str(each.meta.get("time", "")) for each in spectra]) or named
 
@@ -105,82 +77,6 @@ def _told_apart(spectra: tuple[Spectrum, ...]) -> tuple[Spectrum, ...]:
         return replace(spectrum, name=f"{before} {spectrum.name}".strip())
 
     return tuple(longer(each) if len(sources[each.name]) > 1 else each for each in spectra)
-
-
-def from_times(stamps: Sequence[str]) -> Values | None:
-    """Seconds since the earliest, if the time stamps run one way."""
-    moments = []
-    for stamp in stamps:
-        dated = f"2000-01-01 {stamp}" if re.fullmatch(r"\d\d?:\d\d:[\d.]+", stamp) else stamp
-        if (moment := parse_time(dated)) is None:
-            return None
-        moments.append(moment)
-    if len({moment.tzinfo is None for moment in moments}) != 1:
-        return None
-    start = min(moments)
-    seconds = tuple((moment - start).total_seconds() for moment in moments)
-    return (seconds, "time (s)") if _is_ordered(seconds) else None
-
-
-def from_labels(labels: Sequence[str]) -> Values | None:
-    """The numbers in labels such as `0.25`, `film_25C`, `pH 7` or `time (s) = 30`."""
-    if len(labels) < 2 or not all(re.search(r"\d", label) for label in labels):
-        return None
-    texts = [unicodedata.normalize("NFKC", each[:255]).replace("−", "-").strip() for each in labels]
-    found = _assigned(texts) or from_times(texts) or _measured(texts) or _numbered(texts)
-    return found if found and len(set(found[0])) > 1 and max(map(abs, found[0])) < 1e300 else None
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", ".").replace("p", "."))
-
-
-def _assigned(texts: Sequence[str]) -> Values | None:
-    matches = [m for text in texts if (m := re.fullmatch(rf"(?:([^=]*?) ?= ?)?({_BARE})", text))]
-    if len(matches) < len(texts) or len({match[1] for match in matches}) > 1:
-        return None
-    return tuple(_number(match[2]) for match in matches), matches[0][1] or ""
-
-
-def _measured(texts: Sequence[str]) -> Values | None:
-    """The one quantity with a unit that every text has and that varies most."""
-    rows = [
-        {_UNITS[unit][0]: (_number(number), unit) for number, unit in _MEASURE.findall(text)}
-        for text in texts
-    ]
-    shared = [quantity for quantity in rows[0] if all(quantity in row for row in rows)]
-    best = max(shared, key=lambda quantity: len({row[quantity] for row in rows}), default="")
-    if not best or len({row[best] for row in rows}) < 2:
-        return None
-    pairs = [row[best] for row in rows]
-    sizes = {unit: _UNITS[unit][1] or 0 for _, unit in pairs}
-    base = min(sizes, key=sizes.__getitem__)
-    if len(sizes) > 1:
-        if not sizes[base]:
-            return None
-        pairs = [(float(f"{n * sizes[unit] / sizes[base]:.12g}"), base) for n, unit in pairs]
-    shown = "°C" if base.endswith("C") else base
-    return tuple(number for number, _ in pairs), f"{best} ({shown})"
-
-
-def _numbered(texts: Sequence[str]) -> Values | None:
-    """The one number in which otherwise equal texts differ."""
-    rows = [re.split(_NUMBER, text) for text in texts]
-    if len({tuple(word.casefold() for word in row[::2]) for row in rows}) > 1:
-        return None
-    varying = [i for i in range(1, len(rows[0]), 2) if len({row[i] for row in rows}) > 1]
-    if len(varying) != 1:
-        return None
-    values = tuple(_number(row[varying[0]]) for row in rows)
-    if keyword := _KEYWORD.search(rows[0][varying[0] - 1]):
-        return values, keyword[1]
-    # Dates and serial numbers measure nothing.
-    return (values, IN_NAME) if max(values) < 1e5 and len(set(values)) == len(values) else None
-
-
-def _is_ordered(values: Sequence[float]) -> bool:
-    steps = [b - a for a, b in pairwise(values)]
-    return bool(steps) and (min(steps) > 0 or max(steps) < 0)
 
 
 def _is_counter(values: Sequence[float]) -> bool:

@@ -16,9 +16,9 @@ import numpy as np
 from peaksep.errors import PeaksepError
 from peaksep.formats import units
 from peaksep.formats.contents import Contents, Meta, Record, pick
+from peaksep.formats.labels import from_times
 from peaksep.formats.options import ReadOptions
 from peaksep.formats.sizes import MAX_POINTS, MAX_SPECTRA, MAX_VALUES, check_count
-from peaksep.formats.values import from_times
 
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"  # the container of JASCO files, and of old Office ones
 _SIGNATURES = {

@@ -12,8 +12,8 @@ import numpy as np
 
 from peaksep.formats import units
 from peaksep.formats.encoding import printable
+from peaksep.formats.labels import from_labels
 from peaksep.formats.metadata import parse_time
-from peaksep.formats.values import from_labels
 from peaksep.spectrum import Series, Spectrum
 
 _X_HEADINGS = {

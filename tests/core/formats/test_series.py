@@ -5,8 +5,8 @@ import pytest
 from peaksep.errors import PeaksepError
 from peaksep.formats import ReadOptions, combine, expand, read_file
 from peaksep.formats.folders import natural_key
+from peaksep.formats.labels import IN_NAME
 from peaksep.formats.metadata import parse_time
-from peaksep.formats.values import IN_NAME
 from peaksep.spectrum import Series, Spectrum
 
 
@@ -109,3 +109,26 @@ def test_files_values_join_only_if_they_go_on():
 def test_dates_are_read_only_where_they_are_clear(text, moment):
     found = parse_time(text)
     assert (found and found.isoformat()) == moment
+
+
+@pytest.mark.parametrize(
+    ("names", "values"),
+    [
+        ("t_30min t_1h t_1h30min t_2h_15min", (30, 60, 90, 135)),
+        ("a_45s a_1m30s a_2min00s a_1h2min3s", (45, 90, 120, 3723)),
+        ("f_m10C f_minus5C f_0C film10C", (-10, -5, 0, 10)),
+        ("e_neg200mV e_100mV", (-200, 100)),
+        ("a_10-3M a_2x10-4M a_.5M", (0.001, 0.0002, 0.5)),
+        ("aged80C_at25C aged90C_at25C", (80, 90)),
+        ("01_5mM 02_20mM 03_10mM", (5, 20, 10)),
+        ("1_25C 2_50C 3_25C", (25, 50, 25)),
+        ("lot_7_5mM lot_7_20mM", (5, 20)),
+        ("f_0_5mM f_1_0mM f_1_5mM", None),
+        ("f_0_25mM f_0_5mM", None),
+        ("f_0_5mM f_1mM f_2mM", None),
+        ("5mM_NaCl_100mM 10mM_NaCl_200mM", None),
+        ("500ppm 1,000ppm 2,500ppm", None),
+    ],
+)
+def test_numbers_as_file_names_spell_them_are_read_right_or_not_at_all(names, values):
+    assert joined([f"{name}.csv" for name in names.split()]).values == values

@@ -248,6 +248,10 @@ def test_values_that_cannot_be_meant_are_a_wrong_call(flags):
     assert flags.split()[-2] in call(f"fit a.csv {flags}", 2).stderr
 
 
+def test_an_export_does_not_go_among_the_spectra_of_a_folder():
+    assert "results" in call("fit . -o ./", 2).stderr and not Path("peaks.csv").exists()
+
+
 def test_nothing_is_overwritten_without_force():
     Path("s.toml").write_text("mine")
     assert "--force" in call("fit a.csv --save s.toml", 1).stderr

@@ -117,9 +117,7 @@ def take_request(flags: dict[str, Any], settings: Session) -> Request:
         raise click.UsageError("--json and --plot both need standard output: choose one")
     if destination.embed and not destination.save:
         raise click.UsageError("--embed needs --save")
-    for path in flags["files"]:
-        if is_session(path):
-            raise click.UsageError(f"{path} is a session, not a spectrum: try 'peaksep run {path}'")
+    _check_files(flags["files"], destination.folder)
     destination.check()
     text = flags.pop("values", None)
     with wrong_call("--values"):
@@ -134,6 +132,17 @@ def take_request(flags: dict[str, Any], settings: Session) -> Request:
         value_name=flags.pop("value_name", None) or "",
         leave_out=flags.pop("leave_out", ()),
     )
+
+
+def _check_files(files: tuple[Path, ...], export: Path | None) -> None:
+    for path in files:
+        if is_session(path):
+            raise click.UsageError(f"{path} is a session, not a spectrum: try 'peaksep run {path}'")
+        with contextlib.suppress(OSError, ValueError):
+            if export and path.is_dir() and path.samefile(export):
+                raise click.UsageError(
+                    f"-o: the tables would be read as spectra next time; use {export / 'results'}"
+                )
 
 
 def _with_processing(

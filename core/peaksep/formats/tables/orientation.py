@@ -9,13 +9,13 @@ import numpy as np
 from peaksep.errors import PeaksepError
 from peaksep.formats import units
 from peaksep.formats.contents import Contents, Meta, Record
+from peaksep.formats.labels import from_labels
 from peaksep.formats.options import AmbiguousFile
 from peaksep.formats.sizes import MAX_SPECTRA, check_count
 from peaksep.formats.tables import axes
 from peaksep.formats.tables.finder import Table
 from peaksep.formats.tables.grid import Mask
 from peaksep.formats.tables.headings import read_headings
-from peaksep.formats.values import from_labels
 from peaksep.spectrum import Array
 
 SERIES_WORDS = re.compile(

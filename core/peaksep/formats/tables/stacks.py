@@ -36,15 +36,7 @@ def unstack(
     described = sorted([*_text_columns(table), *table.columns[keys].tolist()])
     grid = table.grid
     texts = [[grid.cell(table.start + part[0], column) for part in parts] for column in described]
-    top = grid.cells(table.start - 1) if headings.rows else []
-    named = dict(
-        zip(
-            table.columns.tolist(),
-            (next(iter(headings.of(c)), "") for c in range(len(table.columns))),
-            strict=True,
-        )
-    )
-    titles = [named.get(c, top[c] if c < len(top) else "").lstrip("#") for c in described]
+    titles = [_title(table, headings, column) for column in described]
     x_unit, y_units = headings.x_unit(x), headings.y_units(ys, len(ys) == 1)
     records, axis = [], values[:0]
     for index, part in enumerate(parts):
@@ -54,6 +46,14 @@ def unstack(
             label = [cells[index] for cells in texts] + headings.of(y)[:1] * (len(ys) > 1)
             records.append(Record(axis, table.numbers[part, y], " ".join(label), x_unit, y_unit))
     return Contents("", records, *series_values(titles, texts) if len(ys) == 1 else (None, ""))
+
+
+def _title(table: Table, headings: Headings, column: int) -> str:
+    """The heading of one of the grid's columns, of numbers or of text."""
+    columns = table.columns.tolist()
+    if column in columns:
+        return next(iter(headings.of(columns.index(column))), "").lstrip("#")
+    return table.grid.cell(table.start - 1, column).lstrip("#") if headings.rows else ""
 
 
 def _text_columns(table: Table) -> list[int]:

@@ -10,13 +10,13 @@ from peaksep.errors import PeaksepError
 from peaksep.formats import metadata, units
 from peaksep.formats.contents import Contents, Record
 from peaksep.formats.encoding import decode
+from peaksep.formats.labels import from_labels
 from peaksep.formats.options import ReadOptions
 from peaksep.formats.tables.columns import read_columns
 from peaksep.formats.tables.finder import Table, find_tables
 from peaksep.formats.tables.grid import make_grid
 from peaksep.formats.tables.orientation import lies_in_rows, read_rows
 from peaksep.formats.tables.plain import read_plain
-from peaksep.formats.values import from_labels
 
 _FORMAT = "text table"
 _MOST_NOTES = 300
