@@ -28,14 +28,15 @@ BANDS = (
 )
 
 
-def true_spectra(x=X):
-    """Monomer to tetramer in the most concentrated solution."""
-    return np.array(
-        [
-            sum(height * 2 ** -((2 * (x - center) / fwhm) ** 2) for center, height, fwhm in bands)
-            for bands in BANDS
-        ]
-    )
+def true_spectra(x=X, lorentzian=(0, 0, 0, 0)):
+    """Monomer to tetramer in the most concentrated solution, each with its Lorentzian share."""
+
+    def band(center, height, fwhm, share):
+        square = (2 * (x - center) / fwhm) ** 2
+        return height * ((1 - share) * 2**-square + share / (1 + square))
+
+    species = zip(BANDS, lorentzian, strict=True)
+    return np.array([sum(band(*one, share) for one in bands) for bands, share in species])
 
 
 def absorbances(amounts, spectra, noise=2e-4, seed=0):

@@ -1,11 +1,12 @@
 """Self-association: speed against a SciPy loop, and honesty over many simulated series.
 
-python -m tests.benchmarks.species [speed] [coverage] [verdict]
+python -m tests.benchmarks.species [speed] [coverage] [wings] [verdict]
 """
 
 import sys
 import time
-from functools import partial
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy.optimize import nnls
@@ -54,18 +55,48 @@ def best_time(work, repeats):
     return min(once() for _ in range(repeats))
 
 
+def timings(series, settings):
+    result = decompose(series, settings)
+    works = (
+        lambda: together(result.m, result.data),
+        lambda: decompose(series, settings),
+        lambda: decompose(replace(series), settings),
+        lambda: decompose(series, settings).check(),
+    )
+    loop = best_time(lambda: plain_loop(result.m, result.data, 5), 2)
+    return loop, [best_time(work, 7) for work in works]
+
+
 def speed():
     print("Degrees 0 to 5, non-negative, BIC. Target: 15x the loop, and time linear in size.")
-    print("'fits' does what the loop does; 'analysis' adds limits, verdict, checks and strategies.")
-    print(f"{'spectra x points':>18} {'loop':>9} {'fits':>16} {'analysis':>16}")
+    print("fits: what the loop does. moved: `decompose` at another monomer position.")
+    print(
+        "new: that on a series not seen before. checked: moved, with limits, verdict and the rest."
+    )
+    heads = "".join(f"{name:>17}" for name in ("fits", "moved", "new", "checked"))
+    print(f"{'spectra x points':>18} {'loop':>9}{heads}")
     for count, points in ((346, 5000), (346, 50_000), (3460, 5000)):
         series = simulate(count, x=np.linspace(2500, 3100, points))
-        analysis = partial(decompose, series, SpeciesSettings(MONOMER))
-        result = analysis()
-        loop = best_time(partial(plain_loop, result.m, result.data, 5), 2)
-        times = best_time(partial(together, result.m, result.data), 7), best_time(analysis, 7)
+        loop, times = timings(series, SpeciesSettings(MONOMER))
         ours = " ".join(f"{1e3 * t:6.0f} ms {loop / t:5.1f}x" for t in times)
         print(f"{f'{count} x {points}':>18} {1e3 * loop:6.0f} ms {ours}")
+
+
+def covered(found, true):
+    """By species, the share of its bands that is within two errors; and whether its area is."""
+    inside = np.abs(found.spectra[:4] - true) <= 2 * found.limits.errors[:4]
+    areas = abs(found.areas.values[:4] - np.trapezoid(true, X)) <= 2 * found.areas.errors[:4]
+    return inside.mean(axis=1, where=true > 0.03 * true.max(axis=1, keepdims=True)), areas
+
+
+def print_coverage(name, results, more=""):
+    points, areas = np.mean(results, axis=0)
+    shares = " ".join(f"{100 * share:7.1f}" for share in points)
+    print(f"{name:34}{shares} {100 * areas.mean():6.1f}{more}")
+
+
+def less_endpoint_line(data):
+    return data - np.linspace(data[:, 0], data[:, -1], data.shape[1], axis=1)
 
 
 def coverage():
@@ -85,19 +116,37 @@ def coverage():
         "8 spectra": (np.linspace(0.01, 1, 8), 0, {}),
     }
     print(f"\nTruth within two errors, in % of {SEEDS} seeds, under each species' own bands")
-    print(f"{'Target: 95':26} monomer dimer trimer tetramer  areas")
+    print(f"{'Target: 95':34} monomer dimer trimer tetramer  areas")
     for name, (amounts, solvent, changes) in cases.items():
-        points, areas = [], []
+        results = []
         for seed in range(SEEDS):
             data = absorbances(amounts, truth, seed=seed)
             data -= np.random.default_rng([1, seed]).normal(0, solvent, len(X))
             found = decompose(as_series(data), SpeciesSettings(**{"monomer": MONOMER, **changes}))
             true = truth * amounts[found.member] ** np.arange(1, 5)[:, None]
-            inside = np.abs(found.spectra[:4] - true) <= 2 * found.errors[:4]
-            points.append(inside.mean(axis=1, where=truth > 0.003))
-            areas.append(abs(found.areas[:4] - np.trapezoid(true, X)) <= 2 * found.area_errors[:4])
-        shares = " ".join(f"{100 * share:7.1f}" for share in np.mean(points, axis=0))
-        print(f"{name:26}{shares} {100 * np.mean(areas):6.1f}")
+            results.append(covered(found, true))
+        print_coverage(name, results)
+
+
+def wings():
+    shapes = {
+        "Gaussian": (0, 0, 0, 0),
+        "30% Lorentzian": (0.3, 0.3, 0.3, 0.3),
+        "Lorentzian oligomers": (0, 1, 1, 1),
+        "Lorentzian": (1, 1, 1, 1),
+    }
+    print(f"\nThe same with wings: {SEEDS} series of 15 to 346 spectra, m from 2890 to 2960")
+    print(f"{'':34} monomer dimer trimer tetramer  areas  warned of wings")
+    for (name, shares), baseline in product(shapes.items(), (False, True)):
+        truth, results, warned = true_spectra(X, shares), [], 0
+        for seed in range(SEEDS):
+            rng = np.random.default_rng(seed)
+            data = absorbances(np.linspace(0.01, 1, rng.choice([15, 60, 346])), truth, seed=seed)
+            series = as_series(less_endpoint_line(data) if baseline else data)
+            found = decompose(series, SpeciesSettings(rng.uniform(2890, 2960)))
+            results.append(covered(found, truth))
+            warned += any("wings" in warning for warning in found.warnings)
+        print_coverage(name + ", baseline" * baseline, results, f"{100 * warned / SEEDS:7.0f}")
 
 
 def verdict():
@@ -113,6 +162,6 @@ def verdict():
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "coverage": coverage, "verdict": verdict}
+    parts = {"speed": speed, "coverage": coverage, "wings": wings, "verdict": verdict}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from peaksep.correlation.wording import listed, position
 from peaksep.errors import PeaksepError
 from peaksep.progress import Progress, part, silent
 from peaksep.rounding import plain
+from peaksep.series_warnings import inherited_warnings
 from peaksep.spectrum import Array, Series, Spectrum
 
 _DEFAULTS = CorrelationSettings()
@@ -57,7 +58,7 @@ def correlate(
     count = len(dynamics.t)
     window = min(settings.window or max(3, min(count // 10, 100) | 1), count)
     warnings = (
-        *_inherited(series),
+        *inherited_warnings(series),
         *dynamics.warnings,
         *_about_series(dynamics, mean, settings, window),
         *_about_bands(dynamics, bands, readings),
@@ -148,7 +149,11 @@ def _order(
     bands = bands if len(bands) > 1 else points
     rules = Rules(dynamics, noise, mean.offset, bands)
     pairs = [rules.read(one, other) for one in bands for other in bands if one > other]
-    return overall_order([float(dynamics.x[point]) for point in bands], pairs, dynamics.x)
+    order = overall_order([float(dynamics.x[point]) for point in bands], pairs, dynamics.x)
+    if all(p.first is None for p in pairs) and any(p.first is not None for p in mean.cross_peaks):
+        aside = "The cross peaks that do give one involve places where only Ψ has a peak."
+        return replace(order, text=f"{order.text} {aside}")
+    return order
 
 
 def _lag(dynamics: Dynamics, power: Array) -> Array:
@@ -157,17 +162,6 @@ def _lag(dynamics: Dynamics, power: Array) -> Array:
         return power
     along = (dynamics.weights * dynamics.changes[:, top]) @ dynamics.changes / np.sqrt(power[top])
     return np.asarray(np.maximum(power - along**2, 0))
-
-
-def _inherited(series: Series) -> list[str]:
-    """The spectra's own warnings, each once."""
-    counts = Counter(warning for spectrum in series for warning in set(spectrum.warnings))
-    owners = {w: s.name for s in reversed(series.spectra) for w in s.warnings}
-    lines = []
-    for warning, name in owners.items():
-        others = f" and {counts[warning] - 1} more" if counts[warning] > 1 else ""
-        lines.append(warning if counts[warning] == len(series) else f"{name}{others}: {warning}")
-    return lines if len(lines) <= 8 else [*lines[:7], f"{len(lines) - 7} more such warnings."]
 
 
 def _about_series(

@@ -10,8 +10,9 @@ from peaksep.export.separation import axis_unit, measure_unit
 from peaksep.export.species_figures import species_figures
 from peaksep.export.table import Column, Table, to_plain
 from peaksep.rounding import plain
+from peaksep.species.decomposition import Decomposition
 from peaksep.species.derived import difference_spectrum
-from peaksep.species.results import CAVEAT, Decomposition
+from peaksep.species.results import CAVEAT
 
 
 def species_json(result: Decomposition) -> dict[str, Any]:
@@ -19,13 +20,13 @@ def species_json(result: Decomposition) -> dict[str, Any]:
     species = [
         {
             "name": name,
-            "supported": result.is_supported[k],
-            "area": result.areas[k],
-            "area_err": result.area_errors[k],
+            "supported": result.supported[k],
+            "area": result.areas.values[k],
+            "area_err": result.areas.errors[k],
             "y": result.spectra[k],
-            "y_err": result.errors[k],
-            "shares": result.shares[:, k],
-            "shares_err": result.share_errors[:, k],
+            "y_err": result.limits.errors[k],
+            "shares": result.areas.shares[:, k],
+            "shares_err": result.areas.share_errors[:, k],
         }
         for k, name in enumerate(result.names)
     ]
@@ -53,7 +54,7 @@ def species_json(result: Decomposition) -> dict[str, Any]:
         "residual": result.residual,
         "verdict": {**asdict(verdict), "name": verdict.name, "text": verdict.text},
         "strategies": strategies,
-        "suggestions": [place.x for place in result.suggestions],
+        "suggestions": [place.x for place in result.diagnosis.suggestions],
         "warnings": result.warnings,
     }
     return dict(to_plain(item))
@@ -63,15 +64,15 @@ def areas_table(result: Decomposition) -> Table:
     member, at = result.series[result.member], result.member
     tops = [
         result.x[y.argmax()] if supported and y.max() > 0 else None
-        for y, supported in zip(result.spectra, result.is_supported, strict=True)
+        for y, supported in zip(result.spectra, result.supported, strict=True)
     ]
     unit = measure_unit("area", member.x_unit, member.y_unit)
     columns = (
         Column("species", result.names),
-        Column("supported", result.is_supported),
+        Column("supported", result.supported),
         Column("maximum", tops, axis_unit(member.x_unit), digits=5),
-        Column("area", result.areas, unit, result.area_errors),
-        Column("share", result.shares[at], "%", result.share_errors[at]),
+        Column("area", result.areas.values, unit, result.areas.errors),
+        Column("share", result.areas.shares[at], "%", result.areas.share_errors[at]),
     )
     title = f"Species in spectrum {at + 1} ({member.name})"
     return Table("species", title, columns, f"{result.verdict.text} {CAVEAT}")
@@ -98,7 +99,7 @@ def shares_table(result: Decomposition) -> Table:
         *values,
         Column("monomer_absorbance", result.m),
         *(
-            Column(name, result.shares[:, k], "%", result.share_errors[:, k])
+            Column(name, result.areas.shares[:, k], "%", result.areas.share_errors[:, k])
             for k, name in enumerate(result.names)
         ),
     )
@@ -109,9 +110,9 @@ def curves_table(result: Decomposition) -> Table:
     columns = [Column("data", result.data[result.member])]
     for k, name in enumerate(result.names):
         columns += [
-            Column(name, result.spectra[k], errors=result.errors[k]),
-            Column(f"{name}_lower", result.lower[k]),
-            Column(f"{name}_upper", result.upper[k]),
+            Column(name, result.spectra[k], errors=result.limits.errors[k]),
+            Column(f"{name}_lower", result.limits.lower[k]),
+            Column(f"{name}_upper", result.limits.upper[k]),
         ]
     columns += [Column("constant", result.constant), Column("residual", result.residual)]
     if result.dilute is not None:

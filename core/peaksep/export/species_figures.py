@@ -10,7 +10,7 @@ import numpy as np
 from peaksep.export.bundle import Figure
 from peaksep.export.style import color, label_x, y_label
 from peaksep.rounding import plain
-from peaksep.species.results import Decomposition
+from peaksep.species.decomposition import Decomposition
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,8 +42,10 @@ def _draw_spectra(result: Decomposition, canvas: Canvas) -> None:
     top.plot(x, result.data[result.member], color="0.55", lw=0.7, label="spectrum")
     for k, name in enumerate(result.names):
         y, style = result.spectra[k], _DASHES[k % 4]
-        if result.is_supported[k]:
-            top.fill_between(x, result.lower[k], result.upper[k], color=color(k), alpha=0.3, lw=0)
+        if result.supported[k]:
+            top.fill_between(
+                x, result.limits.lower[k], result.limits.upper[k], color=color(k), alpha=0.3, lw=0
+            )
             top.plot(x, y, color=color(k), ls=style, label=name)
         else:
             top.plot(x, y, color=color(k), lw=0.5, zorder=1.5, label=f"{name} (not supported)")
@@ -70,7 +72,11 @@ def _draw_series(result: Decomposition, canvas: Canvas) -> None:
     order = np.argsort(result.m)
     order = order[result.m[order] > 0]
     for k, name in enumerate(result.names[:count]):
-        m, share, error = result.m[order], result.shares[order, k], result.share_errors[order, k]
+        m, share, error = (
+            result.m[order],
+            result.areas.shares[order, k],
+            result.areas.share_errors[order, k],
+        )
         right.fill_between(m, share - 2 * error, share + 2 * error, color=color(k), alpha=0.3, lw=0)
         right.plot(m, share, color=color(k), ls=_DASHES[k % 4], label=name)
     left.set_ylabel(y_label(result.series[0]))

@@ -8,33 +8,32 @@ only the monomer absorbs, equilibrium makes the k-mer's absorbance `a_k(x)·m^k`
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from peaksep.errors import PeaksepError
-from peaksep.processing.prepare import common_axis
+from peaksep.processing.grids import common_axis
 from peaksep.progress import Progress, silent
+from peaksep.series_warnings import inherited_warnings
 from peaksep.species import checks
-from peaksep.species.areas import find_areas, trapezoid_widths
+from peaksep.species.decomposition import Decomposition
 from peaksep.species.derived import choose_dilute
-from peaksep.species.diagnosis import diagnose
-from peaksep.species.monomer import SATURATED, gap_warnings, read_monomer, suggest
+from peaksep.species.diagnosis import survey_series
+from peaksep.species.monomer import SATURATED, gap_warnings, suggest
 from peaksep.species.polynomials import fit_polynomials
-from peaksep.species.results import Decomposition, Suggestion, Verdict
+from peaksep.species.results import Suggestion
 from peaksep.species.scatter import blocks
 from peaksep.species.settings import SpeciesSettings
-from peaksep.species.strategies import compare
-from peaksep.species.uncertainty import Uncertainty
-from peaksep.spectrum import Series
+from peaksep.spectrum import Array, Series
 
 
 def suggest_monomer(series: Series) -> tuple[Suggestion, ...]:
     """Places where the monomer seems to absorb alone, the best first."""
-    x, data, _ = common_axis(series.spectra)
-    coarse = blocks(data)
+    x, data, coarse, _ = _stacked(series)
     if len(data) > 1 and checks.one_concentration(coarse):
         raise PeaksepError(checks.ONE_CONCENTRATION)
-    return suggest(x, data, coarse, _ceiling(series))
+    return suggest(x, data, coarse, _ceiling(series, coarse))
 
 
 def decompose(
@@ -44,73 +43,50 @@ def decompose(
     if settings.monomer is None:
         raise PeaksepError("choose a position where only the monomer absorbs")
     checks.require_spectra(len(series), settings.max_degree)
-    x, data, notes = common_axis(series.spectra)
-    index, m, points = read_monomer(x, data, settings.monomer, settings.window)
-    gap = gap_warnings(x, settings.monomer, index)
     for number in (settings.member, settings.dilute):
-        if number is not None and number > len(m):
-            raise PeaksepError(f"there is no spectrum {number}: the series has {len(m)}")
+        if number is not None and number > len(series):
+            raise PeaksepError(f"there is no spectrum {number}: the series has {len(series)}")
+    x, data, coarse, notices = _stacked(series)
+    survey = survey_series(x, data, coarse, settings.monomer, settings, _ceiling(series, coarse))
+    m, count = survey.m, settings.max_degree
     member = int(m.argmax()) if settings.member is None else settings.member - 1
 
-    progress(0.1, "testing for oligomers")
-    coarse = blocks(data)
-    suggestions = suggest(x, data, coarse, _ceiling(series))
-    found = diagnose(data, coarse, m, points, settings, _ceiling(series), suggestions)
-
-    progress(0.4, "fitting polynomials")
-    top = settings.max_degree
-    if settings.criterion == "fixed":  # still show what the usual degrees would do
-        top = max(top, min(SpeciesSettings.max_degree, found.highest))
-    fits = fit_polynomials(m, data, top)
+    progress(0.5, "fitting polynomials")
+    # With a fixed degree, still show what the usual degrees would do.
+    usual = min(SpeciesSettings.max_degree, survey.highest) if settings.criterion == "fixed" else 0
+    fits = fit_polynomials(m, data, max(count, usual))
     fit = fits[settings.unconstrained]
-    degree = fit.choose(settings.criterion, settings.max_degree)
+    degree = fit.choose(settings.criterion, count)
     scaled, rss = fit.pick(degree)
-    scaled = scaled[: settings.max_degree]
-    widths = trapezoid_widths(x)
-
-    progress(0.6, "finding confidence limits")
-    doubt = Uncertainty(m, found.noise / fit.scale, found.order, found.faults, settings)
-    bounds = doubt.limits(data, doubt.room(data), len(scaled))
-    spectra, errors, lower, upper = doubt.at_member(scaled, bounds, member)
-    areas = find_areas(doubt, data, widths, scaled, member, found.tested)
-
-    progress(0.9, "comparing strategies")
-    constant = np.where(degree == 0, fit.constant, 0.0)
+    gap = gap_warnings(x, settings.monomer, survey.monomer)
     return Decomposition(
         series=series,
         settings=settings,
-        x=x,
-        data=data,
-        monomer=float(x[index]),
-        m=m,
-        m_err=found.noise,
+        survey=survey,
         member=member,
         dilute=choose_dilute(m, member, settings.dilute),
-        polynomials=fit,
+        fits=fits,
         degree=degree,
-        spectra=spectra,
-        errors=errors,
-        lower=lower,
-        upper=upper,
-        residual=data[member] - spectra.sum(axis=0) - constant,
+        scaled=scaled[:count],
+        spectra=scaled[:count] * (m[member] / fit.scale) ** np.c_[1 : count + 1],
         rms=np.sqrt(rss / len(m)),
-        areas=areas.values,
-        area_errors=areas.errors,
-        shares=areas.shares,
-        share_errors=areas.share_errors,
-        verdict=Verdict(found.order, found.tested, areas.next_limit, found.reliable),
-        strategies=compare(fits, widths, m[member], settings),
-        suggestions=suggestions,
-        warnings=(*gap, *found.warnings, *notes, *_inherited(series)),
+        notices=(*gap, *notices),
     )
 
 
-def _ceiling(series: Series) -> float:
-    """The greatest value to trust. Counts and other units have no such limit that we know."""
-    return SATURATED if series[0].y_unit in ("absorbance", "") else math.inf
+@lru_cache(maxsize=1)
+def _stacked(series: Series) -> tuple[Array, Array, Array, tuple[str, ...]]:
+    """Axis, absorbances, their block means and warnings: all monomer positions share these."""
+    x, data, resampled = common_axis(series.spectra)
+    data.flags.writeable = False
+    return x, data, blocks(data), (*resampled, *inherited_warnings(series))
 
 
-def _inherited(series: Series) -> list[str]:
-    """The first few warnings of reading and processing."""
-    found = list(dict.fromkeys(warning for spectrum in series for warning in spectrum.warnings))
-    return found if len(found) <= 4 else [*found[:3], f"{len(found) - 3} more such warnings."]
+def _ceiling(series: Series, coarse: Array) -> float:
+    """The greatest value to trust. Counts and other units have no such limit that we know.
+
+    Values without a unit are taken for absorbances, unless no instrument could measure such.
+    """
+    unit = series[0].y_unit
+    absorbance = unit == "absorbance" or (not unit and coarse.max() <= 5 * SATURATED)
+    return SATURATED if absorbance else math.inf

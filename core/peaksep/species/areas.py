@@ -13,8 +13,10 @@ from peaksep.spectrum import Array
 @dataclass(frozen=True, eq=False)
 class Areas:
     values: Array
+    """By species, in the chosen member of the series."""
     errors: Array
     shares: Array
+    """Percent of the band area, by spectrum and species; NaN where a spectrum has no band."""
     share_errors: Array
     next_limit: float | None
     """The upper limit of the share of the first oligomer that the data does not support."""
@@ -25,19 +27,22 @@ def trapezoid_widths(x: Array) -> Array:
     return np.convolve(np.diff(x), [0.5, 0.5]) if len(x) > 1 else np.ones(1)
 
 
-def find_areas(
-    doubt: Uncertainty, data: Array, widths: Array, scaled: Array, member: int, tested: int
-) -> Areas:
-    """From the `scaled` coefficients. `tested` is the highest order that was looked for."""
-    m, count, following = doubt.m, len(scaled), doubt.order + 1
-    areas, bounds = (scaled @ widths)[:, None], doubt.area_limits(data, widths, count)
-    values, errors = doubt.at_member(areas, bounds, member)[:2]
+def find_areas(doubt: Uncertainty, x: Array, data: Array, scaled: Array, member: int) -> Areas:
+    """From the `scaled` coefficients."""
+    m, count, following = doubt.m, len(scaled), doubt.found.order + 1
+    widths = trapezoid_widths(x)
+    areas, bounds = (scaled @ widths)[:, None], doubt.area_bounds(data, widths, count)
+    errors, top_errors = (
+        doubt.at_member(areas, bounds, doubt.cut(x) @ widths, spectrum).errors[:, 0]
+        for spectrum in (member, int(np.abs(m).argmax()))
+    )
     growth = (m[:, None] / np.abs(m).max()) ** np.arange(1, count + 1)
     total = growth @ areas
     percent = np.divide(100 * growth, total, out=np.full_like(growth, np.nan), where=total > 0)
-    share_errors = np.abs(percent) * doubt.at_member(areas, bounds, int(np.abs(m).argmax()))[1].T
     limit = None
-    if following <= tested and areas.sum() > 0:
-        upper = bounds[1] if following == count else doubt.area_limits(data, widths, following)[1]
-        limit = float(100 * upper[-1, 0] / areas.sum())
-    return Areas(values[:, 0], errors[:, 0], percent * areas.T, share_errors, limit)
+    if following <= doubt.found.tested and areas.sum() > 0:
+        upper = bounds[1] if following == count else doubt.area_bounds(data, widths, following)[1]
+        limit = float(100 * (upper[-1, 0] / areas.sum() + 2 * doubt.found.wings.share))
+        limit = limit if limit < 100 else None  # more than the whole is no limit
+    values = growth[member] * areas[:, 0]
+    return Areas(values, errors, percent * areas.T, np.abs(percent) * top_errors, limit)

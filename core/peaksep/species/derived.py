@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from peaksep.errors import PeaksepError
-from peaksep.species.results import Decomposition
+from peaksep.species.decomposition import Decomposition
 from peaksep.spectrum import Array, Spectrum
 
 

@@ -10,37 +10,59 @@ from peaksep.errors import PeaksepError
 from peaksep.rounding import plain
 from peaksep.species import checks
 from peaksep.species.checks import Faults
-from peaksep.species.oligomers import highest_order
+from peaksep.species.monomer import read_monomer, suggest
+from peaksep.species.oligomers import beyond_impurity, highest_order
 from peaksep.species.polynomials import Design
 from peaksep.species.results import Suggestion
-from peaksep.species.scatter import monomer_noise, point_noise
+from peaksep.species.scatter import blocks, monomer_noise, point_noise
 from peaksep.species.settings import HIGHEST_DEGREE, NAMES, SpeciesSettings
+from peaksep.species.wings import Wings, find_wings
 from peaksep.spectrum import Array
+
+_NOTABLE = 0.003  # the share from which the effect of wings earns a warning
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A series that can be fitted, and its monomer absorbance."""
+
+    x: Array
+    data: Array
+    coarse: Array
+    """The block means of `data`."""
+    ceiling: float
+    """The greatest value to trust."""
+    monomer: float
+    m: Array
+    points: int
+    """The number of columns that `m` is the mean of."""
+    noise: float
+    """Of `m`, before the highest oligomer is known."""
+    highest: int
+    """The highest degree that the series can determine."""
+    tested: int
+    """The highest oligomer to look for."""
 
 
 @dataclass(frozen=True)
 class Diagnosis:
     order: int
+    """The highest oligomer that the data supports."""
     tested: int
-    highest: int
-    """The highest degree that the series can determine."""
     noise: float
     """The standard deviation of the monomer absorbance."""
     faults: Faults
+    wings: Wings
+    suggestions: tuple[Suggestion, ...]
     reliable: bool
     warnings: tuple[str, ...]
 
 
-def diagnose(
-    data: Array,
-    coarse: Array,
-    m: Array,
-    points: int,
-    settings: SpeciesSettings,
-    ceiling: float,
-    suggestions: tuple[Suggestion, ...],
-) -> Diagnosis:
-    """Raise where there can be no result. `m` is a mean over `points` columns of `data`."""
+def survey_series(
+    x: Array, data: Array, coarse: Array, position: float, settings: SpeciesSettings, ceiling: float
+) -> Survey:
+    """Read the monomer absorbance at `position`. Raise where there can be no result."""
+    monomer, m, points = read_monomer(x, data, position, settings.window)
     highest = _require_series(coarse, m, settings)
     # Look past the highest degree asked for, to notice when it is too low.
     wanted = min(max(settings.max_degree + 1, SpeciesSettings.max_degree), HIGHEST_DEGREE)
@@ -51,21 +73,31 @@ def diagnose(
         highest = min(highest, levels - int(np.abs(m).min() < 3 * noise))
         checks.require_levels(highest, settings.max_degree)
         tested = min(tested, levels - 1)
-    order = highest_order(m, coarse, tested, noise / np.abs(m).max())
-    noise = _noise(data, coarse, m, points, order)
+    return Survey(x, data, coarse, ceiling, monomer, m, points, noise, highest, tested)
+
+
+def diagnose(survey: Survey, settings: SpeciesSettings) -> Diagnosis:
+    m, coarse, ceiling, tested = survey.m, survey.coarse, survey.ceiling, survey.tested
+    order = highest_order(m, coarse, tested, survey.noise / np.abs(m).max())
+    wings = find_wings(blocks(survey.x), coarse, m, survey.monomer, order)
+    order = beyond_impurity(m, coarse, order, wings.share) if wings.share else order
+    noise = _noise(survey.data, coarse, m, survey.points, order)
     faults = checks.find_faults(m, coarse, order, tested, noise / np.abs(m).max())
     grave = _of_monomer(m, noise, faults, checks.is_saturated(m, coarse, ceiling), ceiling)
-    others = [plain(s.x, 6) for s in suggestions if s.x != settings.monomer]
+    suggestions = suggest(survey.x, survey.data, coarse, ceiling)
+    others = [plain(s.x, 6) for s in suggestions if s.x != survey.monomer]
     if grave and others:
         grave[-1] += f" Try {' or '.join(others)}."
     grave += _of_model(faults)
-    mild = _of_series(len(m), float(coarse.max()), ceiling if m.max() <= ceiling else np.inf)
+    mild = _of_wings(wings, float(np.ptp(coarse, axis=0).max()))
+    mild += _of_series(len(m), float(coarse.max()), ceiling if m.max() <= ceiling else np.inf)
     if order > settings.max_degree and not grave:
-        mild.append(
+        mild.insert(
+            0,
             f"The data needs a {NAMES[order - 1]}, which degree {settings.max_degree} leaves out: "
-            f"the other species are distorted. Raise the degree to {order}."
+            f"the other species are distorted. Raise the degree to {order}.",
         )
-    return Diagnosis(order, tested, highest, noise, faults, not grave, (*grave, *mild))
+    return Diagnosis(order, tested, noise, faults, wings, suggestions, not grave, (*grave, *mild))
 
 
 def _require_series(coarse: Array, m: Array, settings: SpeciesSettings) -> int:
@@ -128,6 +160,21 @@ def _of_model(faults: Faults) -> list[str]:
             "Subtract the solvent and a baseline, and use one temperature and path length."
         ]
     return []
+
+
+def _of_wings(wings: Wings, strongest: float) -> list[str]:
+    found = []
+    if wings.share > _NOTABLE:
+        found.append(
+            f"The oligomers' wings give about {plain(100 * wings.share, 1)}% of the absorbance at "
+            "the monomer position. The errors allow for that."
+        )
+    if max(wings.cut) > _NOTABLE * strongest:
+        found.append(
+            f"A baseline seems to run through the wings of the bands, which lowers them by up to "
+            f"{plain(max(wings.cut), 1)}. The errors allow for that; a wider range avoids it."
+        )
+    return found
 
 
 def _of_series(count: int, greatest: float, ceiling: float) -> list[str]:

@@ -20,7 +20,7 @@ _AS_PURE = 0.01  # how much faster than the purest place another may grow and st
 _SUGGESTIONS = 3
 
 
-def read_monomer(x: Array, data: Array, position: float, window: float) -> tuple[int, Array, int]:
+def read_monomer(x: Array, data: Array, position: float, window: float) -> tuple[float, Array, int]:
     """The nearest point, the mean absorbance around it, and the number of points in that mean."""
     slack = np.ptp(x) / max(len(x) - 1, 1) / 2
     if not x[0] - slack <= position <= x[-1] + slack:
@@ -31,16 +31,16 @@ def read_monomer(x: Array, data: Array, position: float, window: float) -> tuple
     nearest = int(np.abs(x - position).argmin())
     inside = np.abs(x - position) <= window / 2 + slack * 1e-6
     inside[nearest] = True
-    return nearest, data[:, inside].mean(axis=1), int(inside.sum())
+    return float(x[nearest]), data[:, inside].mean(axis=1), int(inside.sum())
 
 
-def gap_warnings(x: Array, position: float, nearest: int) -> list[str]:
+def gap_warnings(x: Array, position: float, nearest: float) -> list[str]:
     """Clipped tops and missing values are left out of the axis, and the position may be there."""
-    if abs(x[nearest] - position) <= 1.5 * spacing(x) or len(x) < 2:
+    if abs(nearest - position) <= 1.5 * spacing(x) or len(x) < 2:
         return []
     return [
         f"Some spectra are saturated or have no value at {position:g}: the monomer absorbance "
-        f"was read at {plain(x[nearest], 6)} instead."
+        f"was read at {plain(nearest, 6)} instead."
     ]
 
 

@@ -48,6 +48,15 @@ def highest_order(m: Array, coarse: Array, top: int, noise: float) -> int:
     )
 
 
+def beyond_impurity(m: Array, coarse: Array, order: int, share: float) -> int:
+    """`order`, less the powers that this share of oligomer in `m` could have brought in."""
+    design = Design.of(m, order)
+    sizes = nonnegative(design.r, design.q.T @ coarse)[0][-1].max(axis=1)
+    while order > 2 and sizes[order - 1] < 2 * share * sizes.max():
+        order -= 1
+    return order
+
+
 def _removes_lobes(
     design: Design, stretches: Array, scatter: Array, ends: Degrees, noise: float
 ) -> float:

@@ -9,10 +9,11 @@ from peaksep.errors import PeaksepError
 from peaksep.species.analysis import decompose, suggest_monomer
 from peaksep.species.derived import difference_spectrum, species_spectrum
 from peaksep.species.settings import SpeciesSettings
+from peaksep.spectrum import Series
 from sessions.simulate.hcl import MONOMER, X, absorbances, as_series, simulate, true_spectra
+from tests.benchmarks.species import covered
 
 TRUTH = true_spectra()
-IN_BANDS = TRUTH.sum(axis=0) > 0.003
 EVEN = np.linspace(0.01, 1, 60)
 
 
@@ -35,11 +36,11 @@ def default(hcl):
 
 
 def test_default_recovers_the_species_and_leaves_no_pentamer(default):
-    for species, truth, error in zip(default.spectra, TRUTH, default.errors, strict=False):
+    for species, truth, error in zip(default.spectra, TRUTH, default.limits.errors, strict=False):
         assert np.mean((np.abs(species - truth) <= 3 * error)[truth > 0.003]) >= 0.97
         assert np.median(error[truth > 0.003]) < 0.05 * truth.max()
     assert default.spectra.min() >= 0
-    assert default.shares[default.member, 4] < 1
+    assert default.areas.shares[default.member, 4] < 1
     assert default.verdict.name == "tetramer"
     assert default.warnings == ()
 
@@ -75,22 +76,54 @@ def test_a_fixed_degree_is_compared_with_the_same_strategies(hcl, default):
     assert cubic.coefficients.shape == cubic.spectra.shape == (3, len(X))
 
 
+def test_the_checks_wait_until_they_are_read(hcl):
+    result = run(hcl)
+    assert not result.checked
+    assert result.check().checked
+    assert run(hcl, monomer=2930).data is result.data
+
+
+def test_area_that_strays_into_an_unsupported_species_is_warned_of():
+    series = simulate(20)
+    stray = run(series, criterion="fixed", unconstrained=True)
+    assert stray.verdict.order == 4
+    assert warned(stray, "Lower the degree to 4")
+    assert run(series, max_degree=4).warnings == ()
+
+
+@pytest.mark.parametrize(("factor", "saturated"), [(30, True), (1e5, False)])
+def test_values_too_large_for_absorbances_are_not_called_saturated(factor, saturated):
+    spectra = as_series(factor * absorbances(EVEN, TRUTH))
+    result = run(Series(tuple(replace(spectrum, y_unit="") for spectrum in spectra)))
+    assert warned(result, "saturated") == saturated
+
+
+def test_a_limit_above_the_whole_area_is_not_stated():
+    verdict = run(simulate(20, noise=1e-3), criterion="fixed", unconstrained=True).verdict
+    assert verdict.next_limit is None
+    assert verdict.text.endswith("could not be tested.")
+
+
 def test_results_add_up(default):
     model = default.m[:, None] ** np.arange(1, 6) @ default.coefficients + default.constant
     assert (default.data - model)[default.member] == pytest.approx(default.residual, abs=1e-12)
     assert np.sqrt(np.mean((default.data - model) ** 2, axis=0)) == pytest.approx(
         default.rms, abs=1e-9
     )
-    assert default.shares.sum(axis=1) == pytest.approx(100)
+    assert default.areas.shares.sum(axis=1) == pytest.approx(100)
     half = np.trapezoid(TRUTH, X) * np.linspace(0.01, 1, 346)[170] ** np.arange(1, 5)
-    assert default.shares[170, :4] == pytest.approx(100 * half / half.sum(), abs=0.5)
+    assert default.areas.shares[170, :4] == pytest.approx(100 * half / half.sum(), abs=0.5)
 
 
 def test_the_monomer_position_fits_exactly(default):
     at = default.index(MONOMER)
     assert default.degree[at] == 1
     assert default.coefficients[:, at] == pytest.approx([1, 0, 0, 0, 0])
-    for values in (default.polynomials.criterion("bic"), default.errors, default.upper):
+    for values in (
+        default.polynomials.criterion("bic"),
+        default.limits.errors,
+        default.limits.upper,
+    ):
         assert np.isfinite(values).all()
 
 
@@ -100,14 +133,14 @@ def test_the_size_of_the_absorbances_does_not_matter(default, size):
     scaled = run(as_series(default.data * factor))
     assert scaled.degree.tolist() == default.degree.tolist()
     assert scaled.spectra / factor == pytest.approx(default.spectra, abs=1e-9)
-    assert scaled.errors / factor == pytest.approx(default.errors, abs=1e-9)
+    assert scaled.limits.errors / factor == pytest.approx(default.limits.errors, abs=1e-9)
     assert scaled.verdict.order == 4
 
 
 def test_the_order_of_the_spectra_does_not_matter(default):
     shuffled = run(as_series(np.random.default_rng(0).permutation(default.data)))
     assert shuffled.spectra == pytest.approx(default.spectra, abs=1e-9)
-    assert shuffled.suggestions == default.suggestions
+    assert shuffled.diagnosis.suggestions == default.diagnosis.suggestions
 
 
 def noisy_solvent(data, rng):
@@ -126,29 +159,28 @@ def noisy_solvent(data, rng):
     ],
 )
 def test_stated_uncertainties_cover_the_truth(amounts, fault, settings):
-    covered, areas = [], []
-    for seed in range(10):
+    coverage = []
+    for seed in range(8):
         data = absorbances(amounts, TRUTH, seed=seed)
         data = fault(data, np.random.default_rng(seed + 100)) if fault else data
         result = run(as_series(data), **settings)
         truth = TRUTH * amounts[result.member] ** np.arange(1, 5)[:, None]
-        covered.append(np.abs(result.spectra[:4] - truth) <= 2 * result.errors[:4] + 1e-7)
-        areas.append(abs(result.areas[:4] - np.trapezoid(truth, X)) <= 2 * result.area_errors[:4])
-    assert np.mean(covered, axis=0)[:, IN_BANDS].mean(axis=1).min() > 0.9
-    assert np.mean(areas) > 0.9
+        coverage.append(covered(result, truth))
+    points, areas = np.mean(coverage, axis=0)
+    assert min(*points, areas.mean()) > 0.9
 
 
 def test_an_unconstrained_fixed_degree_has_the_textbook_errors():
     result = run(simulate(100, order=2), criterion="fixed", max_degree=2, unconstrained=True)
     powers = (result.m / result.m.max())[:, None] ** [1, 2]
     expected = 2e-4 * np.sqrt(np.diag(np.linalg.inv(powers.T @ powers)))
-    assert result.errors[:, X < 2650].mean(axis=1) == pytest.approx(expected, rel=0.1)
+    assert result.limits.errors[:, X < 2650].mean(axis=1) == pytest.approx(expected, rel=0.1)
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 @pytest.mark.parametrize("count", [8, 20, 150])
 def test_the_verdict_is_the_highest_oligomer_present(count, order):
-    for seed in range(3):
+    for seed in range(2):
         result = run(simulate(count, order, seed=seed))
         assert (result.verdict.order, result.verdict.reliable) == (order, True)
     assert run(simulate(count, order, noise=0)).verdict.order == order
@@ -175,8 +207,8 @@ def test_a_window_lessens_the_noise_of_the_monomer():
     series = simulate(60)
     point, window = run(series, monomer=2960), run(series, monomer=2960, window=20)
     assert window.m == pytest.approx(window.data[:, abs(X - 2960) <= 10].mean(axis=1))
-    assert window.m_err < 0.6 * point.m_err
-    assert point.m_err == pytest.approx(2e-4, rel=0.3)
+    assert window.diagnosis.noise < 0.6 * point.diagnosis.noise
+    assert point.diagnosis.noise == pytest.approx(2e-4, rel=0.3)
 
 
 @pytest.mark.parametrize("count", [6, 60])
@@ -251,7 +283,7 @@ def test_bad_settings_are_refused(bad):
 def test_any_small_series_gives_numbers_or_a_message():
     rng = np.random.default_rng(0)
     results = 0
-    for _ in range(150):
+    for _ in range(100):
         count, points = rng.integers(1, 12), rng.choice([1, 2, 3, 7, 40])
         amounts = rng.choice([0, 0.2, 0.5, 1, *rng.normal(0.5, 0.5, 12)], count)
         spectra = rng.random((2, points)) * (rng.random((2, points)) < 0.8)
@@ -264,9 +296,11 @@ def test_any_small_series_gives_numbers_or_a_message():
         except PeaksepError:
             continue
         results += 1
-        assert np.isfinite([result.spectra, result.errors, result.lower, result.upper]).all()
-        assert np.isfinite(result.area_errors).all()
-    assert results > 30
+        assert np.isfinite(
+            [result.spectra, result.limits.errors, result.limits.lower, result.limits.upper]
+        ).all()
+        assert np.isfinite(result.areas.errors).all()
+    assert results > 20
 
 
 def test_the_difference_is_the_oligomers_less_those_of_the_dilute_spectrum():

@@ -1,15 +1,14 @@
 import csv
-import json
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 
 from peaksep.correlation.analysis import correlate
 from peaksep.export import correlation as export
 from peaksep.export.style import render
-from peaksep_tui.cli import main
 from tests.core.correlation.series import EVEN, X, as_series, plain_maps, three_events
+from tests.support import shared
+from tests.tui.cli.calling import call, printed
 
 
 @pytest.fixture
@@ -18,16 +17,6 @@ def table(tmp_path):
     path = tmp_path / "events.csv"
     np.savetxt(path, np.c_[X, three_events().T], delimiter=",", header=header, comments="")
     return path
-
-
-def call(*words):
-    return CliRunner().invoke(main, [str(word) for word in words])
-
-
-def printed(*words):
-    result = call(*words, "--json")
-    assert result.exit_code == 0, result.output
-    return json.loads(result.stdout)
 
 
 def test_json_has_the_promised_keys(table):
@@ -118,3 +107,10 @@ def test_figures_are_drawn_with_signal_and_without():
     assert "spectrum number" in svg(three_events(), "dynamic")
     in_step = svg(np.outer(EVEN, three_events(level=0)[0]), "maps-mean")
     assert (in_step.count("nothing above the noise"), in_step.count(">Φ<")) == (1, 1)
+
+
+def test_no_order_between_bands_does_not_deny_the_orders_in_the_table():
+    found = printed("correlate", shared("science/furanmale"))
+    assert any(peak["first"] for peak in found["references"]["mean"]["cross_peaks"])
+    assert found["order"]["steps"] == []
+    assert "places where only Ψ has a peak" in found["order"]["text"]

@@ -1,27 +1,15 @@
 import csv
-import json
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 
 from peaksep.formats import read_file
 from peaksep.session.examples import example_path
-from peaksep_tui.cli import main
 from sessions.simulate.hcl import X, absorbances, simulate, true_spectra
+from tests.tui.cli.calling import call, printed
 
 TRUTH = true_spectra()
 EXAMPLE = example_path("hcl").parent / "data" / "simulated-hcl.spc"
-
-
-def call(*words):
-    return CliRunner().invoke(main, [str(word) for word in words])
-
-
-def printed(*words):
-    result = call(*words, "--json")
-    assert result.exit_code == 0, result.output
-    return json.loads(result.stdout)
 
 
 def write(path, rows):

@@ -87,10 +87,15 @@ async def test_the_crosshair_lands_on_a_peak_one_point_wide():
         assert 2345 in visited
 
 
+async def test_one_spectrum_gets_a_message():
+    async with running(session(three_events()[:1], values=(0,))) as user:
+        await user.press("7", "n", "m")
+        assert "only one spectrum is open" in user.screen
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        (three_events()[:1], "only one spectrum is open"),
         (three_events()[[0, 0, 0]], "nothing changes"),
         (noise((2, 201), 1), "No order of events"),
     ],

@@ -47,6 +47,13 @@ async def test_choosing_the_monomer_position():
         assert "up to the tetramer" in user.screen
 
 
+async def test_a_long_warning_is_not_cut_off_by_the_verdict():
+    async with running(session(6, monomer=MONOMER, max_degree=4)) as user:
+        await user.press("8")
+        warning = user.app.workspace.species(user.session).warnings[0]
+        assert warning in " ".join(user.screen.split())
+
+
 async def test_the_table_follows_the_cursor():
     async with running(session(monomer=MONOMER)) as user:
         await user.press("8")
@@ -63,11 +70,11 @@ async def test_the_table_follows_the_cursor():
 
 async def test_settings_and_strategies():
     async with running(session(monomer=MONOMER)) as user:
-        await user.press("8", "c", "n", "[", "W")
+        await user.press("8", "v")
+        assert "Equilibrium constants need" in user.screen
+        await user.press("c", "n", "[", "W")
         await user.answer(10)
         assert user.session.species == SpeciesSettings(MONOMER, 10, 5, "aic", True, member=29)
-        await user.press("v")
-        assert "Equilibrium constants need" in user.screen
         await user.press("v", "down", "enter")
         assert user.session.species.strategy == "unconstrained, degree 3"
         assert "needs a tetramer" in user.screen

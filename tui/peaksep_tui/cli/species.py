@@ -71,7 +71,7 @@ def outcome(request: Request, session: Session) -> Outcome:
     if not session.species or session.species.monomer is None:
         raise click.UsageError(f"--monomer is needed. {_advice(request, session)}")
     with output.progress_line() as progress:
-        result = request.workspace.species(session, progress=progress)
+        result = request.workspace.species(session, progress=progress).check(progress)
 
     def plots() -> list[Figure]:
         from peaksep_tui.drawing.species import shares_figure, species_figure

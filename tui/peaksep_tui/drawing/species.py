@@ -6,8 +6,9 @@ import numpy as np
 
 from peaksep.processing.units import runs_backwards, unit_label
 from peaksep.rounding import plain
+from peaksep.species.decomposition import Decomposition
 from peaksep.species.derived import difference_spectrum
-from peaksep.species.results import Decomposition, Suggestion
+from peaksep.species.results import Suggestion
 from peaksep.spectrum import Series, Spectrum
 from peaksep_tui.drawing.marks import Chart, Figure, Label, Line, Mark, Points, Rule, Span
 
@@ -24,24 +25,27 @@ def series_figure(series: Series, suggestions: tuple[Suggestion, ...]) -> Figure
 
 
 def species_figure(result: Decomposition, selected: str = "") -> Figure:
-    """The species over the degrees and the residual. A selected one has its limits dotted."""
+    """The species over the degrees and the residual. A selected one has its limits dotted.
+
+    Until the result is checked, this leaves out what would have to be computed.
+    """
     x, window = result.x, result.settings.window
     curves = dict(zip(result.names, result.spectra, strict=True))
     if selected == DIFFERENCE:
         curves[DIFFERENCE] = difference_spectrum(result).y
+    order = result.verdict.order if result.checked else 1
     tallest = max(y.max() for y in curves.values())
     marks: list[Mark] = [Line(x, curves[selected], ink="muted")] if selected else []  # the readout
     marks += [Rule(x=result.monomer), Label(result.monomer, None, "m", "accent")]
     if window:
         marks.append(Span(result.monomer - window / 2, result.monomer + window / 2))
-    if selected in result.names:
+    if result.checked and selected in result.names:
         k = result.names.index(selected)
-        marks += [
-            Line(x, ends[k], ink="muted", style="dotted") for ends in (result.lower, result.upper)
-        ]
+        ends = result.limits.lower[k], result.limits.upper[k]
+        marks += [Line(x, end, ink="muted", style="dotted") for end in ends]
     for k, (name, y) in reversed(list(enumerate(curves.items()))):
         marks.append(Line(x, y, ink=k))
-        if name == selected or k < result.verdict.order or y.max() > 0.1 * tallest:
+        if name == selected or k < order or y.max() > 0.1 * tallest:
             marks.append(Label(x[y.argmax()], y.max(), name, k, selected=name == selected))
     degrees = Line(x, result.degree.astype(float), style="points")
     charts = [
@@ -70,7 +74,11 @@ def shares_figure(result: Decomposition) -> Figure:
     """The oligomers' shares get a chart of their own, where the monomer does not dwarf them."""
     order = np.argsort(result.m)
     order = order[result.m[order] > 0]
-    m, shares, member = result.m[order], result.shares[order].T, Rule(x=result.m[result.member])
+    m, shares, member = (
+        result.m[order],
+        result.areas.shares[order].T,
+        Rule(x=result.m[result.member]),
+    )
     marks: list[Mark] = [member]
     for k, name in enumerate(result.names[1 : result.verdict.order] if len(m) else (), 1):
         at = int(np.abs(m - m[-1] * min(0.25 + 0.2 * k, 1)).argmin())

@@ -20,8 +20,9 @@ from peaksep.rounding import plain
 from peaksep.session.document import Session
 from peaksep.session.memo import Memo
 from peaksep.species.analysis import suggest_monomer
+from peaksep.species.decomposition import Decomposition
 from peaksep.species.derived import difference_spectrum, species_spectrum
-from peaksep.species.results import CAVEAT, Decomposition, Suggestion
+from peaksep.species.results import CAVEAT, Suggestion
 from peaksep.species.settings import CRITERIA, SpeciesSettings
 from peaksep_tui.actions import Action
 from peaksep_tui.dialogs.base import printable
@@ -29,11 +30,12 @@ from peaksep_tui.dialogs.page import Page, Section
 from peaksep_tui.dialogs.prompt import Prompt
 from peaksep_tui.drawing.species import DIFFERENCE, series_figure, shares_figure, species_figure
 from peaksep_tui.panes.base import Pane
-from peaksep_tui.panes.species_views import TYPED, AtCursor, fill
+from peaksep_tui.panes.species_views import TERMS, TYPED, AtCursor, close_in, fill, remark
 from peaksep_tui.widgets.plot import Plot
 from peaksep_tui.widgets.table import TableView
 
 REST_SECONDS = 0.06
+_CHECKING = "Checking…"
 _VIEWS = ("spectra", "shares", "strategies")
 _START = "Put the cursor where only the monomer absorbs and press m; a takes a suggestion."
 
@@ -70,19 +72,7 @@ class SpeciesPane(Pane):
         Action("b", "type('dilute')", "Choose the dilute spectrum for the difference"),
         Action("w", "warnings", "Read the verdict and the warnings"),
     )
-    TERMS = (
-        ("m", "Each spectrum's absorbance at the position where only the monomer absorbs."),
-        ("degree, p", "The highest power of m at one x: 1 is monomer alone, 2 adds dimer..."),
-        ("RSS", "The sum of the squared residuals of all spectra at one x."),
-        ("AIC, BIC", "RSS with a price for each term; the lowest wins (*), and BIC asks more."),
-        ("dotted lines", "The 95% limits of the selected species, or the degrees not chosen."),
-        ("share", "A species' part of the band area, which is not its part of the molecules."),
-        (
-            "negative area",
-            "How much of the species' area lies below zero: a sign of a wrong degree.",
-        ),
-        ("difference", "The spectrum less a dilute one scaled to the same m: all the oligomers."),
-    )
+    TERMS = TERMS
     WIDGETS = (Plot,)
 
     def __init__(self) -> None:
@@ -97,6 +87,9 @@ class SpeciesPane(Pane):
         self._tabled: object = None
         self._suggestions: Memo[tuple[Suggestion, ...]] = Memo(
             self._suggest, lambda session: self.workspace.prepared_series.key(session), 1
+        )
+        self._checks: Memo[Decomposition] = Memo(
+            self._check, lambda session: self.workspace.species.key(session), 4
         )
 
     def compose(self) -> ComposeResult:
@@ -119,19 +112,20 @@ class SpeciesPane(Pane):
         if self._result is None:
             self._show_series(fault)
             return
-        self._show_result(self._result)
-        if not self._started and self.workspace.species.peek(self.session):
-            self._start_view(self._result)
+        # The curves follow the monomer position at once, and the checks when it rests.
+        checks = found if found.stale else self.result(self._checks, "Checking the species")
+        if checks.value is None or checks.stale:
+            self._show_curves(self._result)
+            self._write(checks.error or _CHECKING, warning=bool(checks.error))
+            self.on_plot_moved()
+            return
+        self._result = checks.value
+        self._show_curves(self._result)
+        self._show_checks(self._result)
+        if not self._started:
+            self._started = True
+            close_in(self._plot, self._result)
         self._follow_cursor()
-
-    def _start_view(self, result: Decomposition) -> None:
-        """Close in on the bands, with the cursor where there is most to see."""
-        self._started = True
-        low, high = result.bands
-        if high > low and self._plot.view == self._plot.figure.extent:
-            self._plot.move_to((low + high) / 2)
-            self._plot.zoom(max((result.x[-1] - result.x[0]) / (high - low) / 1.1, 1))
-        self._plot.move_to(result.x[result.spectra[: result.verdict.order][-1].argmax()])
 
     def _arrange(self) -> None:
         view = self._view if self._result else ""
@@ -151,11 +145,13 @@ class SpeciesPane(Pane):
         hint = f"{fault[:1].upper()}{fault[1:]}. Keys: m monomer, d degree, ? others."
         self._write(hint if fault else _START, warning=bool(fault))
 
-    def _show_result(self, result: Decomposition) -> None:
-        if self._changed(result, self._selection, self._view):
+    def _show_curves(self, result: Decomposition) -> None:
+        if self._changed(result, result.checked, self._selection, self._view):
             figure = species_figure(result, self._selection)
             alone = self._view == "strategies"  # the table takes the room of the two strips
             self._plot.show(replace(figure, charts=figure.charts[:1]) if alone else figure)
+
+    def _show_checks(self, result: Decomposition) -> None:
         if self._tabled != (result, self._view, self.look):
             self._tabled = result, self._view, self.look
             self._shares.show(shares_figure(result) if self._view == "shares" else None)
@@ -163,12 +159,8 @@ class SpeciesPane(Pane):
             fill(self._strategies, strategies_table(result))
             used = [row.settings for row in result.strategies].index(result.settings)
             self._strategies.select(used)
-        if result.warnings:
-            head = "" if not result.verdict.reliable else f"{result.verdict.text} "
-            more = f" 1 of {len(result.warnings)} (w shows all)" if len(result.warnings) > 1 else ""
-            self._write(f"{head}Warning{more}: {result.warnings[0]}", warning=True)
-        else:
-            self._write(f"{result.verdict.text} {CAVEAT if self._areas.display else ''}")
+        caveat = CAVEAT if self._areas.display else ""
+        self._write(remark(result, caveat, self.app.size.width), warning=bool(result.warnings))
 
     def _changed(self, *wanted: object) -> bool:
         changed, self._drawn = wanted != self._drawn, wanted
@@ -178,6 +170,8 @@ class SpeciesPane(Pane):
         style = self.look.warning if warning else ""
         text = Text.assemble((printable(self.look.spell(words.strip())), style))
         if text != self._remark.content:
+            # A passing word keeps the height, or every plot would be drawn again, twice.
+            self._remark.styles.min_height = self._remark.size.height if words == _CHECKING else 1
             self._remark.update(text)
 
     def _follow_cursor(self) -> None:
@@ -192,6 +186,9 @@ class SpeciesPane(Pane):
 
     def _suggest(self, session: Session, progress: Progress) -> tuple[Suggestion, ...]:
         return suggest_monomer(self.workspace.prepared_series(session, progress=progress))
+
+    def _check(self, session: Session, progress: Progress) -> Decomposition:
+        return self.workspace.species(session, progress=progress).check(progress)
 
     def _shown(self) -> Decomposition:
         if self.empty or self._result is None:
@@ -218,7 +215,7 @@ class SpeciesPane(Pane):
         return None if self.empty or not self._result else tables[self._view](self._result)
 
     def bundle(self, session: Session, progress: Progress) -> Bundle:
-        self.workspace.species(session, progress=progress)
+        self._check(session, progress)
         return super().bundle(session, progress)
 
     def _with(self, **changes: Any) -> Session:
@@ -308,7 +305,7 @@ class SpeciesPane(Pane):
             self.say(f"The {name} is now the current spectrum: press a to find its peaks.")
 
         self._shown()
-        self.compute(self.workspace.species, "Separating the species", send)
+        self.compute(self._checks, "Separating the species", send)
 
     def action_warnings(self) -> None:
         result = self._shown()

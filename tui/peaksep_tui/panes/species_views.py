@@ -1,7 +1,8 @@
-"""The Species pane's parts: its prompts, its tables and its panel for the x under the cursor."""
+"""The Species pane's parts: terms, prompts, tables, and the panel for the x at the cursor."""
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -11,13 +12,27 @@ from textual.containers import Vertical
 
 from peaksep.errors import PeaksepError
 from peaksep.export.table import Table
-from peaksep.species.results import Decomposition
+from peaksep.species.decomposition import Decomposition
 from peaksep_tui.dialogs.prompt import number
 from peaksep_tui.drawing.species import polynomial_figure
 from peaksep_tui.widgets.plot import Plot
 from peaksep_tui.widgets.table import Column, TableView
 
 _CRITERIA = (Column("p", numeric=False), Column("RSS"), Column("AIC"), Column("BIC"))
+
+TERMS = (
+    ("m", "Each spectrum's absorbance at the position where only the monomer absorbs."),
+    ("degree, p", "The highest power of m at one x: 1 is monomer alone, 2 adds dimer..."),
+    ("RSS", "The sum of the squared residuals of all spectra at one x."),
+    ("AIC, BIC", "RSS with a price for each term; the lowest wins (*), and BIC asks more."),
+    ("dotted lines", "The 95% limits of the selected species, or the degrees not chosen."),
+    ("share", "A species' part of the band area, which is not its part of the molecules."),
+    (
+        "negative area",
+        "How much of the species' area lies below zero: a sign of a wrong degree.",
+    ),
+    ("difference", "The spectrum less a dilute one scaled to the same m: all the oligomers."),
+)
 
 
 class Typed(NamedTuple):
@@ -86,6 +101,26 @@ def criteria_rows(result: Decomposition, index: int) -> list[list[str]]:
         ]
         for degree in range(len(rss))
     ]
+
+
+def close_in(plot: Plot, result: Decomposition) -> None:
+    """Close in on the bands, with the cursor where there is most to see."""
+    low, high = result.extent
+    if high > low and plot.view == plot.figure.extent:
+        plot.move_to((low + high) / 2)
+        plot.zoom(max((result.x[-1] - result.x[0]) / (high - low) / 1.1, 1))
+    plot.move_to(result.x[result.spectra[: result.verdict.order][-1].argmax()])
+
+
+def remark(result: Decomposition, caveat: str, width: int) -> str:
+    """The first warning, with the verdict before it if three lines hold both."""
+    verdict, warnings = result.verdict, result.warnings
+    if not warnings:
+        return f"{verdict.text} {caveat}"
+    both = f"{verdict.text} Warning: {warnings[0]}"
+    if len(warnings) == 1 and verdict.reliable and len(textwrap.wrap(both, max(width - 2, 1))) <= 3:
+        return both
+    return f"Warning 1 of {len(warnings)} (w shows all, and the verdict): {warnings[0]}"
 
 
 def fill(view: TableView, table: Table) -> None:
