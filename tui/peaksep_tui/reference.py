@@ -16,44 +16,62 @@ PANE_KEYS = (f"1-{len(PANES)}", "Go to a pane: " + ", ".join(pane.title for pane
 
 
 def entries(actions: Iterable[Action]) -> list[tuple[str, str]]:
-    """Keys and what they do. An action with no key is reached through the palette."""
-    return [(" ".join(action.labels) or ":", action.text) for action in actions]
+    """Keys and what they do. Two directions of one command share a line."""
+    lines: list[tuple[str, str]] = []
+    single: Action | None = None
+    for action in (action for action in actions if action.keys):
+        keys = " ".join(action.labels)
+        if single and (text := _either(single, action)):
+            lines[-1], single = (f"{lines[-1][0]} or {keys}", text), None
+        else:
+            lines.append((keys, action.text))
+            single = action
+    return lines
+
+
+def _either(one: Action, other: Action) -> str:
+    """`Smooth less or more`, for the same command with texts that differ in one word."""
+    words, others = one.text.split(), other.text.split()
+    if one.name.partition("(")[0] != other.name.partition("(")[0] or len(words) != len(others):
+        return ""
+    pairs = list(zip(words, others, strict=True))
+    if sum(a != b for a, b in pairs) != 1:
+        return ""
+    return " ".join(a if a == b else f"{a} or {b}" for a, b in pairs)
 
 
 def global_entries() -> list[tuple[str, str]]:
     return [PANE_KEYS, *entries(GLOBAL_ACTIONS)]
 
 
-def _table(heading: str, rows: Iterable[tuple[str, str]], code: bool = True) -> Iterator[str]:
-    yield from ("", f"| {heading} |", "|---|---|")
-    for first, text in rows:
-        first = " ".join(f"`{key}`" for key in first.split()) if code else first
-        yield "| {} | {} |".format(*(cell.replace("|", "\\|") for cell in (first, text)))
+def _table(title: str, rows: Iterable[tuple[str, str]]) -> Iterator[str]:
+    yield from ("", f"## {title}", "", "| Key | Action |", "|---|---|")
+    for keys, text in rows:
+        code = " ".join(key if key == "or" else f"`{key}`" for key in keys.split())
+        yield "| {} | {} |".format(*(cell.replace("|", "\\|") for cell in (code, text)))
 
 
 def keys_page() -> str:
     lines = [
         "# Keys",
         "",
-        "`?` shows the keys of the pane in view. `:` finds any command by name, including those",
-        "listed here under `:`, which have no key of their own. A pane's own key comes before a",
-        "widget's, and both before a global one. In a question, Enter accepts and Esc cancels; a",
-        "suggested answer is replaced by typing and kept by an arrow key.",
+        "In the app, `?` lists the keys of the pane in view and explains its terms, and `:` finds",
+        "any command by name, also the preferences. A pane's own key comes before a general one.",
         "",
-        "This page is the output of `python -m peaksep_tui.reference`.",
-        "",
-        "## Everywhere",
-        *_table("Key | Action", global_entries()),
+        "<!-- Made by: python -m peaksep_tui.reference -->",
+        *_table("Everywhere", global_entries()),
     ]
     panes: list[type[Pane]] = [entry.load() for entry in PANES]
     for widget in dict.fromkeys(widget for pane in panes for widget in pane.WIDGETS):
         title = widget.__name__.removesuffix("View").replace("Map", " map").lower()
-        actions = getattr(widget, "ACTIONS", ())
-        lines += ["", f"## In a {title}", *_table("Key | Action", entries(actions))]
+        lines += _table(f"In a {title}", entries(getattr(widget, "ACTIONS", ())))
+    listed: list[Action] = []
     for number, (entry, pane) in enumerate(zip(PANES, panes, strict=True), 1):
-        lines += ["", f"## {number} {entry.title}", "", pane.ABOUT]
-        lines += _table("Key | Action", entries(pane.ACTIONS)) if pane.ACTIONS else ()
-        lines += _table("Term | Meaning", pane.TERMS, code=False) if pane.TERMS else ()
+        own = [action for action in pane.ACTIONS if not any(action is old for old in listed)]
+        again = [action for action in pane.ACTIONS if action not in own and action.keys]
+        same = [(" ".join(a.labels[0] for a in again), "As in the pane before")] * bool(again)
+        lines += _table(f"{number} {entry.title}", [*entries(own), *same])
+        listed = list(pane.ACTIONS)
     return "\n".join(lines) + "\n"
 
 

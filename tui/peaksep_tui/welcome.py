@@ -9,8 +9,8 @@ from rich.text import Text
 from peaksep.version import __version__
 from peaksep_tui.actions import Action
 from peaksep_tui.commands import opening
-from peaksep_tui.dialogs.base import key_hints, wrapped
-from peaksep_tui.dialogs.choice import Option, moved, option_rows
+from peaksep_tui.dialogs.base import key_hints
+from peaksep_tui.dialogs.choice import Option, footnote, moved, option_rows
 from peaksep_tui.frame import Lines
 
 if TYPE_CHECKING:
@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 
 STEPS = (("o", "open a spectrum"), ("a", "find and fit its peaks"), ("x", "export the results"))
 WIDEST = 96
+ABOUT = (
+    "Open a spectrum with o, or drag its file into this window. Then r sets the range, a finds "
+    "and fits the peaks, and x exports the results. The digits switch panes, and ? explains each."
+)
 
 
 class Welcome(Lines):
@@ -52,10 +56,7 @@ class Welcome(Lines):
             *option_rows(self._offers, self._at, width, max(rows - 12, 1), look),
         ]
         margin, above = " " * ((columns - 2 - width) // 2), max((rows - 8 - len(lines)) // 3, 0)
-        selected = self._offers[self._at].detail if self._offers else ""
-        if len(selected) > width // 2:  # its row has cut it short
-            about = wrapped(selected, width - 2, look, look.muted)
-            lines += [Text(), *(Text.assemble("  ", line) for line in about)]
+        lines += [Text(), *footnote(self._offers, self._at, width, look)]
         shown = [Text()] * above + [Text.assemble(margin, line) for line in lines]
         self.put(*shown)
 

@@ -2,6 +2,7 @@ import threading
 
 import pytest
 
+from peaksep.export import writer
 from peaksep.peaks import separation
 from peaksep.peaks.settings import Peak
 from tests.tui.panes.bands import GUESSES, TRUTH, bands, prose, result, table
@@ -91,9 +92,9 @@ async def test_a_variant_is_compared_sorted_and_adopted():
         await user.answer("[split]")
         await user.press("M", "5")
         rows = table(user)
+        assert "not in use: the list of peaks" in user.screen
         by_list = {row[2]: row for row in rows}
         assert by_list["[split]"][:2] == ["gaussian", "3"] and by_list["[split]"][-1] == "0.0*"
-        assert (by_list["one more"][1], by_list["one fewer"][1]) == ("3", "1")
         assert f"Effective size {result(user).fit.n_effective:.0f} of 221" in user.screen
         await user.press("<", "<", "<", "<")
         dis = [float(row[4].rstrip("*")) for row in table(user)]
@@ -101,6 +102,45 @@ async def test_a_variant_is_compared_sorted_and_adopted():
         await user.press("home", *["down"] * [row[2] for row in table(user)].index("[split]"))
         await user.press("enter")
         assert [p.center for p in user.session.peaks] == pytest.approx([1630, 1655, 1720], abs=0.5)
+
+
+async def test_a_search_offers_its_runners_up():
+    async with running(bands(peaks=())) as user:
+        await user.press("5", "a")
+        by_list = {row[2]: row for row in table(user)}
+        assert (by_list["one more"][1], by_list["one fewer"][1]) == ("4", "2")
+        assert "not in use" not in user.screen
+
+
+async def test_there_is_a_plot_while_a_fit_runs(monkeypatch):
+    def endless(*_, progress, **__):
+        while not threading.Event().wait(0.005):
+            progress(0.5, "")
+
+    async def until_shown(user, text, *keys):
+        user.send(*keys)
+        for _ in range(2000):
+            await user.settle(jobs=False)
+            if text in user.screen:
+                return
+        pytest.fail(user.screen)
+
+    async with running(bands()) as user:
+        await user.press("4")
+        monkeypatch.setattr(separation, "separate", endless)
+        await until_shown(user, "fourth derivative", "g", "up", "enter", "5")
+    async with running(bands()) as user:
+        await until_shown(user, "absorbance", "f")
+
+
+async def test_typed_peaks_are_fitted_for_an_export(tmp_path, monkeypatch):
+    written = []
+    monkeypatch.setattr(writer, "write_bundle", lambda bundle, *_: written.append(bundle) or [])
+    async with running(bands()) as user:
+        await user.answer(f"x{tmp_path}")
+        assert "peaks" in [each.name for each in written[0].tables]
+        await user.press("3", "D", "2", "x", "enter")
+        assert "no fit in them" in prose(user)
 
 
 async def test_limits_follow_the_selected_pair():

@@ -77,3 +77,28 @@ async def test_labels_are_typed_or_come_from_a_table(tmp_path):
         await user.answer(tmp_path / "bands.toml")
         assert [peak.label for peak in user.session.peaks] == ["[b]sheet", "", "C=O"]
         assert "[b]sheet" in user.screen
+
+
+async def test_known_centers_are_typed_fixed_and_bounded_at_once():
+    async with running(bands(peaks=())) as user:
+        await user.answer("3P1720 1630 1655")
+        await user.press("X")
+        assert user.session.peaks == tuple(Peak(c, fixed=("center",)) for c in (1630, 1655, 1720))
+        await user.press("X", "b")
+        await user.answer("+-4 all")
+        bounds = [peak.bounds["center"] for peak in user.session.peaks]
+        assert bounds == [(1626, 1634), (1651, 1659), (1716, 1724)]
+        assert not any(peak.fixed for peak in user.session.peaks)
+        await user.press("right", "right", "b")
+        await user.answer("<22 all")
+        await user.press("f")
+        assert [p.fwhm for p in result(user).fit.peaks] == pytest.approx([22, 22, 20], abs=1)
+
+
+async def test_a_shared_width_is_shown_and_edited_as_it_will_be_fitted():
+    async with running(bands(same_width=True)) as user:
+        await user.press("3")
+        assert [row[3] for row in table(user)] == ["20"] * 3
+        await user.press("down", "right", "right", "enter")
+        await user.answer("27")
+        assert [row[3] for row in table(user)] == ["27"] * 3

@@ -93,11 +93,20 @@ async def test_escape_keeps_what_is_finished(monkeypatch):
 
 async def test_an_empty_pane_says_what_fills_it():
     async with running(replace(session(), peaks=())) as user:
-        await user.press("9", "f", "t", "enter")
-        assert "no peaks to follow" in user.screen
+        await user.press("9", "t", "enter")
+        assert "Press a" in user.screen
     async with running(session(1)) as user:
         await user.press("9")
         assert "two spectra or more" in user.screen
+
+
+@pytest.mark.parametrize("key", "af")
+async def test_one_key_finds_the_peaks_and_fits_them_in_all(key):
+    async with running(replace(session(3, spoiled=None), peaks=())) as user:
+        await user.press("9", key)
+        assert user.app.current == 9
+        heights = user.app.pane.current_table()["height_2"].values
+        assert heights == pytest.approx([0.2, 0.3, 0.4], abs=0.01)
 
 
 def test_snapshot(snap_compare):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -27,7 +28,7 @@ def fit(app: PeaksepApp, *, stay: bool = False) -> None:
     app.results.compute(app.workspace.separation, session, "Fitting", failed=app.report)
 
 
-def auto(app: PeaksepApp, *, stay: bool = False) -> None:
+def auto(app: PeaksepApp, *, stay: bool = False, then: Callable[[], None] | None = None) -> None:
     """Keep the user's peaks, find the rest, and store what was found as one step to undo."""
     app.require_data()
     before = app.document.session
@@ -39,6 +40,8 @@ def auto(app: PeaksepApp, *, stay: bool = False) -> None:
         if key(now) != key(before):
             raise PeaksepError("The settings changed during the search. Press a to search again.")
         app.document.change(app.workspace.adopt(now, separation), "automatic analysis")
+        if then:
+            then()
 
     search = replace(before, search=True)
     app.results.compute(app.workspace.separation, search, "Finding peaks", found, app.report)

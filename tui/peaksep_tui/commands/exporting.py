@@ -10,6 +10,7 @@ from peaksep.progress import Progress, part
 from peaksep_tui.dialogs.choice import Confirm
 from peaksep_tui.dialogs.paths import PathPrompt, shown
 from peaksep_tui.jobs import Job
+from peaksep_tui.panes import pane_number
 
 if TYPE_CHECKING:
     from peaksep_tui.app import PeaksepApp
@@ -33,7 +34,10 @@ def export(app: PeaksepApp) -> None:
 def _write(app: PeaksepApp, folder: Path, force: bool) -> None:
     session, pane, separation = app.document.committed, app.pane, app.workspace.separation
     has_peaks = any(peak.enabled for peak in session.peaks)
-    refit = has_peaks and app.results.get(separation, session, "", start=False).stale
+    fit = app.results.get(separation, session, "", start=False)
+    # The later panes have analyses of their own, which a fit that fails must not hold up.
+    unfitted = fit.value is None and app.current <= pane_number("limits")
+    refit = has_peaks and not fit.error and (fit.stale or unfitted)
 
     def work(progress: Progress) -> list[Path]:
         from peaksep.export.writer import write_bundle
@@ -45,7 +49,9 @@ def _write(app: PeaksepApp, folder: Path, force: bool) -> None:
 
     def done(paths: list[Path]) -> None:
         app.document.export_folder = folder
-        app.say(f"Exported {len(paths)} files to {shown(folder)}. Start with report.html.")
+        lacking = unfitted and not refit
+        advice = "There is no fit in them: a makes one." if lacking else "Start with report.html."
+        app.say(f"Exported {len(paths)} files to {shown(folder)}. {advice}")
         app.invalidate()
 
     def failed(error: Exception) -> None:

@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING
 
 from textual.widget import Widget
 
+from peaksep_tui import welcome
 from peaksep_tui.actions import Action
 from peaksep_tui.dialogs.choice import Choice, Option
 from peaksep_tui.dialogs.page import Page, Section
-from peaksep_tui.panes import PANES
+from peaksep_tui.panes import PANES, pane_number
 from peaksep_tui.reference import entries, global_entries
 
 if TYPE_CHECKING:
     from peaksep_tui.app import PeaksepApp
+
+PALETTE = "The colon (:) finds any command by name."
 
 
 def pane(app: PeaksepApp, number: int) -> None:
@@ -23,14 +26,16 @@ def pane(app: PeaksepApp, number: int) -> None:
 def explain(app: PeaksepApp) -> None:
     current = app.pane
     widgets = [action for owner, action in _on_offer(app) if owner not in (current, None)]
-    sections = (
-        Section(text=current.ABOUT),
-        Section("Keys of this pane", entries=entries(current.ACTIONS)),
+    title = f"Help: {app.current} {PANES[app.current - 1].title}"
+    own = [
+        Section(text=f"{current.ABOUT} {PALETTE}"),
         Section("Terms", entries=current.TERMS),
-        Section("Moving about", entries=entries(widgets)),
-        Section("Keys everywhere", entries=global_entries()),
-    )
-    app.ask(Page(f"Help: {app.current} {PANES[app.current - 1].title}", sections))
+        Section("Keys of this pane", entries=entries(current.ACTIONS)),
+    ]
+    if not app.document.session.sources and app.current == pane_number("load"):
+        title, own = "Help", [Section(text=f"{welcome.ABOUT} {PALETTE}")]
+    moving = Section("Moving about", entries=entries(widgets))
+    app.ask(Page(title, [*own, moving, Section("Keys everywhere", entries=global_entries())]))
 
 
 def palette(app: PeaksepApp) -> None:

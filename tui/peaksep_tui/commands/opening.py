@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,6 +26,19 @@ if TYPE_CHECKING:
     from peaksep_tui.app import PeaksepApp
 
 Offer = Option[Callable[[], None]]
+
+EXAMPLES = {
+    "stressed": "six simulated bands with a hidden pair",
+    "field-aged": "five simulated bands under two humps",
+    "unaged": "one simulated band or two? Pane 5 compares",
+    "hidden-pair": "a simulated series, for a global fit",
+    "hcl": "simulated monomer and oligomer spectra",
+    "correlation-model-1": "simulated 2D map of five separate bands",
+    "correlation-model-2": "simulated 2D map where nothing changes",
+    "correlation-model-3": "simulated 2D map of two overlapped bands",
+    "correlation-model-4": "simulated 2D map of three carbonyl bands",
+}
+"""In the order to try them, each in words that fit 80 columns."""
 
 
 @dataclass(frozen=True)
@@ -80,18 +93,23 @@ def offers(app: PeaksepApp) -> list[Offer]:
         found.append(offer(recovery.name, f"{state}: {_when(recovery)}", _recover, recovery))
     for path in filter(os.path.isfile, preferences.recent_sessions()):
         found.append(offer(path.stem, f"recent: {shown(path)}", open_session, path))
-    shipped = sorted(examples.examples_folder().glob("*.toml"))
-    for path in dict.fromkeys([examples.example_path(), *shipped] if shipped else []):
-        found.append(offer(path.stem, f"example: {_summary(path)}", open_example, path))
+    for name in sorted(examples.example_names(), key=_place):
+        path = examples.example_path(name)
+        example = offer(name, f"example: {EXAMPLES.get(name, '')}", open_example, path)
+        found.append(replace(example, more=_notes(path)))
     return found
 
 
-def _summary(path: Path) -> str:
+def _notes(path: Path) -> str:
     """A session's notes, without parsing the tables after them."""
     import tomli
 
     head = path.read_text("utf-8").partition("\n[")[0]
     return " ".join(tomli.loads(head).get("notes", "").split())
+
+
+def _place(example: str) -> int:
+    return [*EXAMPLES, example].index(example)
 
 
 def welcome(app: PeaksepApp) -> None:
@@ -201,6 +219,8 @@ def _begin(app: PeaksepApp, session: Session, path: Path | None = None, saved: b
         app.show_pane(pane_number("load"))
     elif session.species or session.correlation:
         app.show_pane(pane_number("species" if session.species else "correlation"))
+    elif session.series.shared and session.count > 1:
+        app.show_pane(pane_number("series"))
     elif any(peak.enabled for peak in session.peaks):
         analysis.fit(app)
     else:

@@ -22,6 +22,8 @@ class Option(Generic[T]):
     value: T
     label: str
     detail: str = ""
+    more: str = ""
+    """Shown under the list while this option is selected."""
 
 
 def moved(at: int, key: str, count: int) -> int:
@@ -47,6 +49,15 @@ def option_rows(
             row.stylize("reverse")
         rows.append(row)
     return rows
+
+
+def footnote(options: Sequence[Option[T]], at: int, width: int, look: Look) -> list[Text]:
+    """More on the selected option; or its detail in full, if its row cuts that short."""
+    if not options:
+        return []
+    option, room = options[at], width - 4 - max(cell_len(option.label) for option in options)
+    text = option.more or (option.detail if cell_len(option.detail) > room else "")
+    return [Text.assemble("  ", line) for line in wrapped(text, width - 2, look, look.muted)]
 
 
 class Choice(Dialog, Generic[T]):
@@ -99,11 +110,16 @@ class Choice(Dialog, Generic[T]):
         head = wrapped(self.hint, width, look)[:4]
         if self.line.text:
             head.append(self.line.draw(width, look))
-        room = max(
-            min(height - len(head), max(height // 4, 5) if self.preview else max(height // 2, 8)), 1
-        )
+        most = max(height // 4, 5) if self.preview else max(height // 2, 8)
+        foot: list[Text] = []
+        lengths = [len(option.detail + option.more) for option in self.options]
+        if lengths and footnote(self.options, lengths.index(max(lengths)), width, look):
+            # Two lines always, so that the list holds still from row to row.
+            foot = [*footnote(self.matches, self.at, width, look), Text(), Text()][:2]
+            most -= 1
+        room = max(min(height - len(head) - len(foot), most), 1)
         rows = option_rows(self.matches, self.at, width, room, look)
-        return [*head, *(rows or [Text("  Nothing matches.", look.muted)])]
+        return [*head, *(rows or [Text("  Nothing matches.", look.muted)]), *foot]
 
     def hints(self) -> list[tuple[str, str]]:
         place = f"{min(self.at + 1, len(self.matches))} of {len(self.matches)}"

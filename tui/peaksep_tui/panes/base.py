@@ -68,7 +68,7 @@ class Pane(Vertical):
     """
 
     ABOUT: ClassVar[str] = ""
-    """What the pane is for, in a sentence or two, for help and the docs."""
+    """What the pane is for, in a sentence or two, for help."""
     ACTIONS: ClassVar[tuple[Action, ...]] = ()
     """A key goes to the first that lists it: the pane, its focused widget, its other visible
     widgets, then `GLOBAL_ACTIONS`. Tab moves the focus. Use no Textual bindings."""

@@ -10,7 +10,8 @@ from textual.app import ComposeResult
 from peaksep.export.separation import comparison_table
 from peaksep.export.table import Table
 from peaksep.peaks.results import ComparisonRow, Separation
-from peaksep.processing.derivatives import derivative
+from peaksep.peaks.settings import FitSettings
+from peaksep.processing.derivatives import DeriveSettings, derivative, derive
 from peaksep.progress import Progress
 from peaksep.rounding import plain
 from peaksep.session.document import Session
@@ -56,8 +57,8 @@ class ComparePane(Pane):
     """
     ABOUT = (
         "Each row is one model fitted to one list of peaks: the current list, your variants, and "
-        "the runners-up with one peak fewer and one more. The plots lay the selected row's "
-        "derivatives over the data's."
+        "after a search the runners-up with one peak fewer and one more. The plots lay the "
+        "selected row's derivatives over the data's."
     )
     ACTIONS = (
         Action("enter", "adopt", "Adopt the selected row's model and peaks", "adopt"),
@@ -73,9 +74,14 @@ class ComparePane(Pane):
             "The same for the second and fourth derivative, where a missing peak shows.",
         ),
         ("AIC", "The misfit plus a price of 2 for each parameter; lower is better."),
-        ("BIC", "The misfit plus a higher price for each parameter; the lowest is chosen."),
+        ("BIC", "The misfit plus a higher price for each parameter; lower is better."),
         ("ΔAIC, ΔBIC", "The distance from the best row: under 2 is a draw, over 10 is decisive."),
         ("effective size", "How many independent points the data is worth, given its noise."),
+        (
+            "● in use",
+            "Not always the top row: a search keeps only peaks with evidence, and chooses among "
+            "Gaussian, Lorentzian and one mix for all, as freer shapes can hide a missing peak.",
+        ),
         ("* and !", "The best value of its column, and a fit that did not converge."),
     )
     WIDGETS = (Plot, TableView)
@@ -86,7 +92,9 @@ class ComparePane(Pane):
         self.fitted = Fitted(self)
         self._order = ORDERS[0]
         self._rows: list[ComparisonRow] = []
-        self._overlays = Memo(self._differentiate, lambda s: self.workspace.separation.key(s), 2)
+        self._wanted: tuple[Separation, DeriveSettings] | None = None
+        """The fit on the screen, which during a refit is not the session's."""
+        self._overlays = Memo(self._differentiate, lambda _: (self._wanted,), 2)
 
     def compose(self) -> ComposeResult:
         yield from (self.plot, self.table, self.remarks)
@@ -105,10 +113,12 @@ class ComparePane(Pane):
             "● in use",
             "* best",
         ]
-        self.remarks.show([" · ".join(notes)], self.look, 1, self.look.muted)
+        lines = [" · ".join(notes), *_why_not_the_best(result, self.session.fit)]
+        self.remarks.show(lines, self.look, len(lines), self.look.muted)
 
     def _show_plot(self, result: Separation, row: ComparisonRow) -> None:
-        found = self.result(self._overlays, "Differentiating", start=self.fitted.current).value
+        self._wanted = result, self.session.derive
+        found = self.result(self._overlays, "Differentiating").value
         if found is None or found.result is not result:
             self.plot.show(None)
             return
@@ -120,8 +130,10 @@ class ComparePane(Pane):
         )
 
     def _differentiate(self, session: Session, progress: Progress) -> Overlays:
-        result = self.workspace.separation(session, progress=progress)
-        spectrum, found = result.fit.spectrum, self.workspace.derivatives(session)
+        assert self._wanted is not None
+        result, settings = self._wanted
+        spectrum, ready = result.fit.spectrum, self.workspace.separation.peek(session) is result
+        found = self.workspace.derivatives(session) if ready else derive(spectrum, settings)
 
         def three(y: Array) -> list[Array]:
             progress(0.5, "")
@@ -187,3 +199,21 @@ class ComparePane(Pane):
 
     def action_variants(self) -> None:
         variants.manage(self)
+
+
+def _why_not_the_best(result: Separation, settings: FitSettings) -> list[str]:
+    """A line, if the row in use does not have the lowest BIC."""
+    best = min(result.comparison, key=lambda row: row.bic)
+    if result.chosen.bic - best.bic < 0.05:
+        return []
+    if best.variant == "one more":
+        why = "a lower BIC alone adds no peak"
+    elif best.variant:
+        why = "the list of peaks changes only when you say"
+    elif settings.models != (settings.found,):
+        why = "the model is set by hand"
+    elif best.model in ("gaussian", "lorentzian", "pseudo-voigt"):
+        why = "the search kept the shape it found the peaks with"
+    else:
+        why = "a search picks only gaussian, lorentzian or a mix"
+    return [f"The best BIC is not in use: {why}."]

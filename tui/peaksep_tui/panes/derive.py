@@ -18,7 +18,8 @@ from peaksep_tui.drawing.charts import derivatives_figure
 from peaksep_tui.drawing.marks import Line
 from peaksep_tui.panes import derive_settings
 from peaksep_tui.panes.base import Pane
-from peaksep_tui.panes.wording import EVIDENCE, counted
+from peaksep_tui.panes.peaks_values import with_new
+from peaksep_tui.panes.wording import EVIDENCE, NO_CURSOR, counted
 from peaksep_tui.widgets.plot import Plot
 from peaksep_tui.widgets.remarks import Remarks
 
@@ -191,11 +192,9 @@ class DerivePane(Pane):
     def action_take(self) -> None:
         session, cursor = self.session, self.plot.cursor
         if self.empty or cursor is None:
-            raise PeaksepError("There is no plot, and so no cursor.")
+            raise PeaksepError(NO_CURSOR)
         peak = replace(self._candidate_here() or Peak(cursor), evidence="user")
-        if any(other.center == peak.center for other in session.peaks):
-            raise PeaksepError(f"There is a peak at {plain(peak.center, 5)} already.")
-        self.change(replace(session, peaks=editing.add(session.peaks, peak)), "new peak")
+        self.change(replace(session, peaks=with_new(session.peaks, peak)), "new peak")
         self.say(f"Added a peak at {plain(peak.center, 5)}. f fits.")
 
     def action_take_all(self) -> None:

@@ -13,11 +13,11 @@ from peaksep.series.summary import summarize
 from peaksep_tui.actions import Action
 from peaksep_tui.dialogs.page import Page, Section
 from peaksep_tui.dialogs.prompt import Prompt, number
-from peaksep_tui.drawing.charts import fit_figure
+from peaksep_tui.drawing.charts import fit_figure, guess_figure
 from peaksep_tui.panes import fit_results
 from peaksep_tui.panes.fit_settings import SETTINGS_ACTIONS, SETTINGS_TERMS, FitSettingsPane
-from peaksep_tui.panes.fitted import Fitted
-from peaksep_tui.panes.wording import counted
+from peaksep_tui.panes.fitted import Fitted, Fitting
+from peaksep_tui.panes.wording import counted, without_flags
 from peaksep_tui.widgets.plot import Plot
 from peaksep_tui.widgets.remarks import Remarks
 from peaksep_tui.widgets.table import TableView
@@ -70,7 +70,11 @@ class FitPane(FitSettingsPane):
         yield from (self.plot, self.table, self.remarks)
 
     def show(self) -> None:
-        result = self.fitted.update()
+        try:
+            result = self.fitted.update()
+        except Fitting:
+            self._show_data()
+            return
         fit, (width, height) = result.fit, self.app.size
         self.table.show(*fit_results.table(result, self.look, self._shows_intervals, width < 110))
         self.table.display = bool(fit.peaks) and self._enlarged != 1
@@ -82,6 +86,16 @@ class FitPane(FitSettingsPane):
         rows = 1 if self._enlarged == 1 else min(max((height - 16 - len(fit.peaks)) // 2, 1), 6)
         more = "w shows all" if len(warnings) == 1 else f"w shows all {len(warnings)}"
         self.remarks.show(warnings, self.look, rows, self.look.warning, more)
+
+    def _show_data(self) -> None:
+        """What is being fitted: a wrong range or missing step shows before the wait is over."""
+        spectrum = self.need(self.workspace.prepared, "Processing")
+        self.table.display, self.plot.display = False, True
+        self.draw(guess_figure(spectrum, (), self.session.fit))
+        warnings = [f"! {without_flags(warning)}" for warning in spectrum.warnings]
+        self.remarks.show(
+            warnings or ["Fitting…"], self.look, 2, self.look.warning * bool(warnings)
+        )
 
     @property
     def _shows_intervals(self) -> bool:

@@ -10,7 +10,7 @@ from peaksep.rounding import plain, with_error
 from peaksep_tui.dialogs.page import Section
 from peaksep_tui.drawing.axes import to_resolution
 from peaksep_tui.drawing.glyphs import ink_style
-from peaksep_tui.panes.wording import EVIDENCE, verdict_text
+from peaksep_tui.panes.wording import EVIDENCE, verdict_text, without_flags
 from peaksep_tui.terminal import Look
 from peaksep_tui.widgets.table import Column, Row
 
@@ -77,7 +77,8 @@ def _interval(peak: FittedPeak, name: str) -> str:
 
 def warnings(result: Separation) -> list[str]:
     """Those on the fit come first: there may be room for only one."""
-    return sorted(result.warnings, key=lambda warning: warning not in result.fit.warnings)
+    ordered = sorted(result.warnings, key=lambda warning: warning not in result.fit.warnings)
+    return [without_flags(warning) for warning in ordered]
 
 
 def details(result: Separation, at: int) -> list[Section]:

@@ -18,6 +18,7 @@ from peaksep_tui.dialogs.prompt import Prompt, interval
 from peaksep_tui.drawing.marks import Figure, Rule
 from peaksep_tui.panes import variants
 from peaksep_tui.panes.base import Pane
+from peaksep_tui.panes.wording import NO_CURSOR
 from peaksep_tui.widgets.plot import Plot
 
 BACKGROUNDS: dict[Background, str] = {
@@ -50,7 +51,7 @@ SETTINGS_ACTIONS = (
     ),
 )
 SETTINGS_TERMS = (
-    ("model", "The shape of the peaks; left automatic, it is the one with the lowest BIC."),
+    ("model", "The shape of the peaks. If it is automatic, the one with the lowest BIC is used."),
     ("background", "A smooth curve under the peaks that is fitted together with them."),
     ("noise", "Its correlation is measured and widens the errors, unless you declare it white."),
     (
@@ -78,7 +79,7 @@ class FitSettingsPane(Pane):
     def cursor(self) -> float:
         self.shell.require_data()
         if self.empty or self.plot.cursor is None:
-            raise PeaksepError("There is no plot, and so no cursor.")
+            raise PeaksepError(NO_CURSOR)
         return self.plot.cursor
 
     def set_fit(self, what: str, **changes: Any) -> None:

@@ -7,9 +7,14 @@ from peaksep.peaks.results import Separation
 from peaksep.session.memo import Key
 from peaksep.spectrum import Spectrum
 from peaksep_tui.panes.base import Pane
+from peaksep_tui.panes.wording import without_flags
 
 NO_PEAKS = "Press a to find the peaks and fit them.\nOr place your own in pane 2 or 3."
 NOT_FITTED = "Press f to fit."
+
+
+class Fitting(PeaksepError):
+    """There is no fit to show yet, but one is on its way."""
 
 
 class Fitted:
@@ -39,8 +44,11 @@ class Fitted:
             running, pane.stale = True, False
         self._tried = key
         if result.value is None:
-            idle = NOT_FITTED if has_peaks else NO_PEAKS
-            raise PeaksepError(result.error or ("Fitting…" if running else idle))
+            if running and not result.error:
+                raise Fitting("Fitting…")
+            raise PeaksepError(
+                without_flags(result.error) or (NOT_FITTED if has_peaks else NO_PEAKS)
+            )
         return result.value
 
     @property

@@ -14,6 +14,7 @@ from peaksep_tui.panes import load_charts, load_files, load_range
 from peaksep_tui.panes.base import Pane
 from peaksep_tui.panes.load_spectra import SpectraList
 from peaksep_tui.panes.load_steps import StepList
+from peaksep_tui.panes.wording import without_flags
 from peaksep_tui.welcome import Welcome
 from peaksep_tui.widgets.plot import Plot
 from peaksep_tui.widgets.remarks import Remarks
@@ -73,6 +74,7 @@ class LoadPane(Pane):
         self._work = Vertical()
         self._inputs = load_charts.StepInputs()
         self._enlarged = 0
+        self._range: tuple[float, float] | None = None
 
     def compose(self) -> ComposeResult:
         yield self.welcome
@@ -97,7 +99,7 @@ class LoadPane(Pane):
         result = self.result(self.workspace.prepared, "Processing")
         self._show_plots(result.value)
         warnings = " ".join(result.value.warnings) if result.value else ""
-        note, look = result.error or warnings, self.look
+        note, look = without_flags(result.error or warnings), self.look
         style = look.error if result.error else look.warning
         self.note.show([f"! {note}" if note else " "], look, NOTE_LINES, style, "i shows all")
 
@@ -114,6 +116,7 @@ class LoadPane(Pane):
         before = self.result(self._inputs.memo(self.workspace, place), "Processing").value
         if before:  # until it is there the old plot stays, and keeps its cursor
             self.raw.show(load_charts.input_figure(before, session))
+            self._follow_range()
         self.processed.show(None if prepared is None else load_charts.output_figure(prepared))
         changed = (
             session.steps
@@ -122,6 +125,15 @@ class LoadPane(Pane):
         )
         self.raw.display = self._enlarged != 2 or not changed
         self.processed.display = self._enlarged != 1 and bool(changed)
+
+    def _follow_range(self) -> None:
+        """A new range takes the cursor along, which is then where anchors can be set."""
+        ends, cursor = self.shell.document.committed.range, self.raw.cursor
+        if ends and ends != self._range and cursor is not None:
+            reach = 0.01 * (ends[1] - ends[0])
+            if not ends[0] - reach <= cursor <= ends[1] + reach:
+                self.raw.move_to(sum(ends) / 2)
+        self._range = ends
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "switch":

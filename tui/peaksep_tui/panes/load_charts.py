@@ -12,6 +12,7 @@ from peaksep.processing.absorbance import KeepTransmittance
 from peaksep.processing.prepare import prepare
 from peaksep.processing.units import ConvertX, runs_backwards, unit_label
 from peaksep.progress import Progress
+from peaksep.session.axis import axis_steps
 from peaksep.session.document import Session
 from peaksep.session.memo import Memo
 from peaksep.session.workspace import Workspace
@@ -27,10 +28,6 @@ class Input:
     place: int | None = None
     removed: Array | None = None
     """The baseline or reference that the step takes away."""
-
-
-def axis_steps(session: Session) -> list[ConvertX]:
-    return [step for step in session.steps if step.enabled and isinstance(step, ConvertX)]
 
 
 def on_final_axis(workspace: Workspace, session: Session) -> Spectrum:

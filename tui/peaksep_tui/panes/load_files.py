@@ -18,6 +18,7 @@ from peaksep_tui.dialogs.form import Form
 from peaksep_tui.dialogs.page import Page, Section
 from peaksep_tui.dialogs.paths import shown
 from peaksep_tui.panes.base import Pane
+from peaksep_tui.panes.wording import without_flags
 
 HELP = {
     "columns": "The x column, then the y columns, by number or heading: 2,1 or 1,3-5",
@@ -45,11 +46,12 @@ def details(pane: Pane, number: int) -> None:
         facts += [("x", f"{extent.strip()}, {len(spectrum)} points")]
         facts += [("y", spectrum.y_unit or "no unit given; c sets one")]
         facts += [(name, str(value)) for name, value in spectrum.meta.items()]
+    warnings += session.notices
     steps = [(str(n), step.describe()) for n, step in enumerate(session.steps, 1) if step.enabled]
     sections = (
         Section(entries=facts),
         Section("Steps", entries=steps),
-        Section("Warnings", entries=[("!", text) for text in (*warnings, *session.notices)]),
+        Section("Warnings", entries=[("!", without_flags(text)) for text in warnings]),
         Section("Notes", session.notes),
     )
     pane.ask(Page(source.path.name, sections))

@@ -2,44 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from rich.text import Text
 
 from peaksep.errors import PeaksepError
 from peaksep.processing.baselines import Anchors
 from peaksep.processing.step import Step
 from peaksep.processing.steps import STEPS
-from peaksep.processing.units import ConvertX, convert_x
+from peaksep.processing.units import unit_label
+from peaksep.session.axis import with_steps, x_unit
 from peaksep.session.document import Session
 from peaksep_tui.commands import opening
 from peaksep_tui.dialogs.choice import Choice, Option
 from peaksep_tui.dialogs.form import Form
-from peaksep_tui.panes.load_charts import axis_steps
 from peaksep_tui.panes.load_list import PaneList
 from peaksep_tui.widgets.table import Column
 
 COLUMNS = (Column("#"), Column("step", numeric=False))
-
-
-def with_steps(session: Session, steps: Sequence[Step]) -> Session:
-    """If that changes the unit of x, the range follows."""
-    changed = replace(session, steps=tuple(steps))
-    old, new = _x_unit(session), _x_unit(changed)
-    if session.range is None or old == new or not {old, new} <= set(ConvertX().fields()[0].choices):
-        return changed
-    if session.range[0] <= 0:
-        return replace(changed, range=None)
-    low, high = convert_x(np.array(session.range), old, new)
-    return replace(changed, range=(float(low), float(high)))
-
-
-def _x_unit(session: Session) -> str:
-    stored = next((source.series[0].x_unit for source in session.sources if source.series), "")
-    return [stored, *(step.unit for step in axis_steps(session))][-1]
 
 
 def with_step(session: Session, place: int, step: Step) -> Session:
@@ -64,10 +45,8 @@ class StepList(PaneList):
         self.pane.redraw()
 
     def _keep(self, session: Session, place: int, what: str) -> None:
-        if session.peaks and _x_unit(session) != _x_unit(self._kept):
-            self.pane.say(
-                "The unit of x has changed, but the peaks keep their numbers.", warning=True
-            )
+        if session.peaks not in ((), self._kept.peaks):
+            self.pane.say(f"The range and the peaks are now in {unit_label(x_unit(session))}.")
         self.pane.change(session, what)
         self.pane.select(self, place)
 

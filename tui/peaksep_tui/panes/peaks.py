@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rich.text import Text
@@ -12,20 +13,19 @@ from peaksep.export import table as export
 from peaksep.peaks import editing
 from peaksep.peaks.settings import Peak
 from peaksep.processing.units import runs_backwards
-from peaksep.rounding import plain
 from peaksep_tui.actions import Action
 from peaksep_tui.drawing.charts import guess_figure
 from peaksep_tui.drawing.glyphs import ink_style
 from peaksep_tui.panes import peaks_dialogs as dialogs
 from peaksep_tui.panes.fit_settings import SETTINGS_ACTIONS, SETTINGS_TERMS, FitSettingsPane
-from peaksep_tui.panes.peaks_values import Values, constraints, tied_as, with_peak
+from peaksep_tui.panes.peaks_values import Values, constraints, tied_as, with_new
 from peaksep_tui.panes.wording import EVIDENCE
 from peaksep_tui.widgets.plot import Plot
 from peaksep_tui.widgets.remarks import Remarks
 from peaksep_tui.widgets.table import Column, Row, TableView
 
-NO_PEAKS = "No peaks yet: p adds one at the cursor, and a finds them all."
-HINT = "h l cursor  F fix  b bound  t tie  / split  M merge  d delete  Space off"
+NO_PEAKS = "No peaks yet: p adds one at the cursor, P types centers, and a finds them."
+HINT = "P centers  F fix  X fix in all  b bound  t tie  / split  M merge  d delete"
 ARROWS = "The arrows move the cursor, and p adds a peak. Tab gives them to the table."
 
 
@@ -47,7 +47,7 @@ class PeaksPane(FitSettingsPane):
         Action("left", "column(-1)", "Select the column to the left"),
         Action("right", "column(1)", "Select the column to the right"),
         Action("tab", "arrows", "Give the left and right arrows to the plot, or to the table"),
-        Action("P", "add_typed", "Add a peak by typing its center"),
+        Action("P", "add_typed", "Add peaks by typing their centers"),
         Action("C", "to_cursor", "Move the peak's center to the cursor"),
         Action("d delete", "delete", "Delete the peak"),
         Action("D", "delete_all", "Delete all peaks"),
@@ -55,7 +55,8 @@ class PeaksPane(FitSettingsPane):
         Action("/", "split", "Split the peak in two"),
         Action("M", "merge", "Merge the peak with its nearest neighbour"),
         Action("F", "fix", "Fix the value, or free it"),
-        Action("b", "bound", "Bound the value"),
+        Action("X", "fix_all", "Fix this value in every peak, or free it"),
+        Action("b", "bound", "Bound the value, in this peak or in all"),
         Action("B", "unbound", "Clear the value's bounds"),
         Action("t", "tie", "Tie the value to another peak's: width, shape, spacing or ratio"),
         Action("T", "untie", "Clear the value's tie"),
@@ -171,19 +172,16 @@ class PeaksPane(FitSettingsPane):
         return last if column == last + 1 and direction < 0 else last + 2
 
     def put(self, peak: Peak, what: str, *, merge: bool = False) -> None:
-        self.change(with_peak(self.session, self.index, peak), what, merge=merge)
+        self.change(self.values.edited(self.session, self.index, peak), what, merge=merge)
 
     def _set_peaks(self, peaks: tuple[Peak, ...], what: str, select: float | None = None) -> None:
         self.change(replace(self.session, peaks=peaks), what)
         if select is not None:
             self.table.row = min(range(len(peaks)), key=lambda at: abs(peaks[at].center - select))
 
-    def add(self, peak: Peak) -> None:
-        """Its height and width stay open, so overlapping new peaks share what the data shows."""
-        peaks = self.session.peaks
-        if any(other.center == peak.center for other in peaks):
-            raise PeaksepError(f"There is a peak at {plain(peak.center, 5)} already.")
-        self._set_peaks(editing.add(peaks, peak), "new peak", peak.center)
+    def add(self, *new: Peak) -> None:
+        """Heights and widths stay open, so overlapping new peaks share what the data shows."""
+        self._set_peaks(with_new(self.session.peaks, *new), "new peak", new[0].center)
 
     # The keys
 
@@ -240,19 +238,25 @@ class PeaksPane(FitSettingsPane):
         self._set_peaks(editing.merge(peaks, one, other), "merge", middle)
 
     def action_fix(self) -> None:
-        peak, name = self.peak, self.parameter
-        fixed = tuple(sorted({*peak.fixed} ^ {name}))
-        self.put(
-            replace(peak, fixed=fixed), f"{'fixing' if name in fixed else 'freeing'} the {name}"
-        )
+        self._fix([self.index])
+
+    def action_fix_all(self) -> None:
+        self._fix(range(len(self.peaks)))
+
+    def _fix(self, indices: Sequence[int]) -> None:
+        """Fix the selected parameter of these peaks; or free it, if it is fixed in them all."""
+        session, peaks, name = self.session, self.peaks, self.parameter
+        free = all(name in peaks[at].fixed for at in indices)
+        for at in indices:
+            fixed = {*peaks[at].fixed} - {name} if free else {*peaks[at].fixed, name}
+            session = self.values.edited(session, at, replace(peaks[at], fixed=(*sorted(fixed),)))
+        self.change(session, f"{'freeing' if free else 'fixing'} the {name}")
 
     def action_bound(self) -> None:
         dialogs.ask_bounds(self, self.parameter)
 
     def action_unbound(self) -> None:
-        peak, name = self.peak, self.parameter
-        bounds = {other: ends for other, ends in peak.bounds.items() if other != name}
-        self.put(replace(peak, bounds=bounds), "clearing bounds")
+        self.put(self.values.bounded(self.peak, self.parameter, ""), "clearing bounds")
 
     def action_tie(self) -> None:
         dialogs.ask_tie(self, self.parameter)

@@ -7,19 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from peaksep.errors import PeaksepError
 from peaksep.peaks import editing
 from peaksep.peaks.assignments import SILICA_AND_WATER, label_peaks, read_bands
-from peaksep.peaks.constraints import constrain, default_limits
-from peaksep.peaks.guesses import complete
 from peaksep.peaks.settings import Peak
 from peaksep.rounding import plain
 from peaksep_tui.dialogs.choice import Choice, Option
 from peaksep_tui.dialogs.paths import PathPrompt
 from peaksep_tui.dialogs.prompt import Prompt, number, numbers
-from peaksep_tui.panes.peaks_values import tied_as, typed_bounds, with_peak
+from peaksep_tui.panes.peaks_values import tied_as, typed_bounds
 from peaksep_tui.panes.wording import counted
 
 if TYPE_CHECKING:
@@ -37,10 +33,10 @@ def ask_value(pane: PeaksPane, name: str) -> None:
         return f"{values.get(values.nudged(typed(text), name, direction), name):.10g}"
 
     def accept(text: str) -> None:
-        pane.change(with_peak(session, index, typed(text)), name)
+        pane.change(values.edited(session, index, typed(text)), name)
 
     def preview(text: str) -> None:
-        pane.try_out(with_peak(session, index, typed(text)))
+        pane.try_out(values.edited(session, index, typed(text)))
 
     pane.ask(Prompt(f"Peak {index + 1}: {name}", accept, shown, preview=preview, nudge=nudge))
 
@@ -58,31 +54,31 @@ def ask_new(pane: PeaksPane) -> None:
     values = pane.values
 
     def accept(text: str) -> None:
-        typed = numbers(text)
-        if not 1 <= len(typed) <= 3:
-            raise PeaksepError("Type one, two or three numbers.")
-        peak = Peak(typed[0])
-        for name, value in zip(values.names, typed, strict=False):
-            peak = values.set(peak, name, value)
-        pane.add(peak)
+        centers = numbers(text)
+        if not centers:
+            raise PeaksepError("Type a center.")
+        pane.add(*(values.set(Peak(center), "center", center) for center in centers))
 
-    pane.ask(Prompt("New peak", accept, hint="Its center; then, if you like, its height and FWHM."))
+    hint = "One center or several, such as 1630 1645 1652. Heights and widths follow the data."
+    pane.ask(Prompt("New peaks", accept, hint=hint))
 
 
 def ask_bounds(pane: PeaksPane, name: str) -> None:
-    peak = pane.peak
+    index, peaks, values = pane.index, pane.peaks, pane.values
 
     def accept(text: str) -> None:
-        if not text:
-            pane.action_unbound()
-            return
-        bounded = pane.values.bounded(peak, name, text)
-        _check(pane, with_peak(pane.session, pane.index, bounded).peaks)
-        pane.put(bounded, "bounds")
+        session, typed = pane.session, text.removesuffix("all").strip()
+        for at in [index] if typed == text else range(len(peaks)):
+            session = values.edited(session, at, values.bounded(peaks[at], name, typed))
+        values.constrained(session.peaks)
+        pane.change(session, "bounds")
 
-    now = typed_bounds(*peak.bounds[name]) if name in peak.bounds else ""
-    hint = "The lowest and highest value, as in 10 50; or one side, as in >10 or <50."
-    pane.ask(Prompt(f"Peak {pane.index + 1}: bounds of the {name}", accept, now, hint))
+    now = typed_bounds(*peaks[index].bounds[name]) if name in peaks[index].bounds else ""
+    hint = (
+        "Both ends (10 50), one (>10 or <50), around the value (+-5), or nothing.\n"
+        "Add the word all for every peak: <30 all."
+    )
+    pane.ask(Prompt(f"Peak {index + 1}: bounds of the {name}", accept, now, hint))
 
 
 def ask_tie(pane: PeaksPane, name: str) -> None:
@@ -92,7 +88,7 @@ def ask_tie(pane: PeaksPane, name: str) -> None:
 
     def tie(to: int, value: float | None) -> None:
         tied = editing.tie(peaks, index, parameter, to, value)
-        _check(pane, tied)
+        pane.values.constrained(tied)
         pane.change(replace(pane.session, peaks=tied), "tie")
 
     def choose(to: int) -> None:
@@ -112,14 +108,6 @@ def ask_tie(pane: PeaksPane, name: str) -> None:
     ]
     title = f"Tie the {parameter} of peak {index + 1} to that of"
     pane.ask(Choice(title, options, choose, pane.neighbour()))
-
-
-def _check(pane: PeaksPane, peaks: tuple[Peak, ...]) -> None:
-    """Raises if the bounds and ties contradict each other, as the fit would later."""
-    values, x = pane.values, pane.values.spectrum.x
-    whole = complete(values.spectrum, peaks, values.settings)
-    limits = default_limits(x, float(np.ptp(x)) / len(x), values.shape, values.settings)
-    constrain(whole, values.shape, np.empty(0), limits, values.settings)
 
 
 def ask_assignments(pane: PeaksPane) -> None:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from rich.text import Text
 
 from peaksep.errors import PeaksepError
 from peaksep.peaks import editing
-from peaksep.peaks.constraints import parameter_names
+from peaksep.peaks.constraints import constrain, default_limits, parameter_names
 from peaksep.peaks.guesses import complete
 from peaksep.peaks.settings import BASIC_PARAMETERS, FitSettings, Peak, Tie, Tied
 from peaksep.peaks.shapes import SHAPES, Extra, Shape
@@ -49,13 +51,50 @@ class Values:
         return next(extra for extra in self.shape.extras if extra.name == name)
 
     def started(self, peaks: Sequence[Peak]) -> tuple[Peak, ...]:
-        """The guesses with heights and widths, and with tied values where their ties put them."""
+        """The guesses with heights and widths, and with tied values where a fit starts them."""
         editing.check_ties(peaks)
-        whole = list(complete(self.spectrum, peaks, self.settings))
-        ties = [(at, tie) for at, peak in enumerate(peaks) for tie in peak.ties]
-        for at, tie in ties * min(len(ties), 4):  # again, for ties to peaks that are tied
-            whole[at] = _following(whole[at], tie, whole[tie.to - 1])
+        whole = complete(self.spectrum, peaks, self.settings)
+        shared = self.settings.same_width or self.settings.same_shape
+        if shared or any(peak.ties for peak in peaks):
+            with contextlib.suppress(PeaksepError):  # the fit says what contradicts
+                return self.constrained(whole)
+        return whole
+
+    def constrained(self, peaks: Sequence[Peak]) -> tuple[Peak, ...]:
+        """Raises if the bounds and ties contradict each other, as the fit would later."""
+        whole, x = list(complete(self.spectrum, peaks, self.settings)), self.spectrum.x
+        enabled = [at for at, peak in enumerate(whole) if peak.enabled]
+        if not enabled:
+            return tuple(whole)
+        limits = default_limits(x, float(np.ptp(x)) / len(x), self.shape, self.settings)
+        limits = {**limits, "center": (-math.inf, math.inf)}  # a peak out of range stays there
+        held = constrain(
+            editing.pick(whole, enabled), self.shape, np.empty(0), limits, self.settings
+        )
+        table = (held.matrix @ held.start + held.offset).reshape(-1, len(enabled)).T
+        for at, (center, height, fwhm, *extras) in zip(enabled, table.tolist(), strict=True):
+            shape = {**whole[at].shape, **dict(zip(self.names[3:], extras, strict=True))}
+            whole[at] = replace(whole[at], center=center, height=height, fwhm=fwhm, shape=shape)
         return tuple(whole)
+
+    def edited(self, session: Session, index: int, peak: Peak) -> Session:
+        """The session with `peak`, an edit of the guess that is shown at `index`.
+
+        A height or width that nobody has set stays open, to make way for later neighbours. A
+        value that all peaks share changes in all.
+        """
+        peaks, shown = list(session.peaks), self.started(session.peaks)[index]
+        if self.settings.same_width and peak.fwhm != shown.fwhm:
+            peaks = [replace(other, fwhm=peak.fwhm) for other in peaks]
+        if self.settings.same_shape and peak.shape != shown.shape:
+            peaks = [replace(other, shape=peak.shape) for other in peaks]
+        untouched: dict[str, Any] = {
+            name: peaks[index].value(name)
+            for name in ("height", "fwhm")
+            if peak.value(name) == shown.value(name) and name not in (*peak.fixed, *peak.bounds)
+        }
+        peaks[index] = replace(peak, **untouched)
+        return replace(session, peaks=tuple(peaks))
 
     def get(self, peak: Peak, name: str) -> float:
         value = peak.value(name)
@@ -117,42 +156,40 @@ class Values:
         return self.set(peak, name, min(max(value, low), high))
 
     def bounded(self, peak: Peak, name: str, text: str) -> Peak:
-        """With the bounds `10 50`, `>10` or `<50`, and the guess moved inside them."""
+        """With the bounds `10 50`, `>10`, `<50` or `+-5`, and the guess moved inside them.
+
+        No text clears the bounds.
+        """
+        if not text:
+            return replace(peak, bounds={n: ends for n, ends in peak.bounds.items() if n != name})
         if side := re.fullmatch(r"([<>])=?\s*(.+)", text):
             end = number(side[2])
             bounds = (end, math.inf) if side[1] == ">" else (-math.inf, end)
+        elif around := re.fullmatch(r"(?:\+/?-|±)\s*(.+)", text):
+            value, reach = self.get(peak, name), abs(number(around[1]))
+            bounds = value - reach, value + reach
         else:
             try:
                 bounds = interval(text)
             except PeaksepError:
-                raise PeaksepError("Type two different numbers, or > or < and one.") from None
+                raise PeaksepError("Type two different numbers, or one after >, < or +-.") from None
         peak = replace(peak, bounds={**peak.bounds, name: bounds})
         return self.set(peak, name, min(max(self.get(peak, name), bounds[0]), bounds[1]))
 
 
-def _following(peak: Peak, tie: Tie, leader: Peak) -> Peak:
-    if tie.parameter in peak.fixed or not leader.enabled:
-        return peak
-    if tie.parameter == "shape":
-        return replace(peak, shape=leader.shape)
-    if tie.parameter == "fwhm":
-        return replace(peak, fwhm=abs(tie.value or 1) * (leader.fwhm or 1))
-    if tie.value is None:
-        return peak
-    if tie.parameter == "center":
-        return replace(peak, center=leader.center + tie.value)
-    return replace(peak, height=tie.value * (leader.height or 0))
+def with_new(peaks: tuple[Peak, ...], *new: Peak) -> tuple[Peak, ...]:
+    for peak in new:
+        if any(other.center == peak.center for other in peaks):
+            raise PeaksepError(f"There is a peak at {plain(peak.center, 5)} already.")
+        peaks = editing.add(peaks, peak)
+    return peaks
 
 
 def typed_bounds(low: float, high: float) -> str:
     """Bounds as `Values.bounded` reads them."""
-    return (
-        f"<{high:g}"
-        if low == -math.inf
-        else f">{low:g}"
-        if high == math.inf
-        else f"{low:g} {high:g}"
-    )
+    if low == -math.inf:
+        return f"<{high:g}"
+    return f">{low:g}" if high == math.inf else f"{low:g} {high:g}"
 
 
 def describe_bounds(low: float, high: float) -> str:
@@ -175,7 +212,3 @@ def _describe_tie(tie: Tie) -> str:
     if tie.parameter == "center":
         return f"center {tie.value:+g} from peak {tie.to}"
     return f"{tie.parameter} {tie.value:g} times peak {tie.to}'s"
-
-
-def with_peak(session: Session, index: int, peak: Peak) -> Session:
-    return replace(session, peaks=(*session.peaks[:index], peak, *session.peaks[index + 1 :]))

@@ -6,9 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from rich.text import Text
 from textual.app import ComposeResult
-from textual.widgets import Static
 
 from peaksep.errors import PeaksepError
 from peaksep.export.bundle import Bundle
@@ -21,43 +19,35 @@ from peaksep.series.summary import Failure
 from peaksep.session.document import Session
 from peaksep.session.memo import Memo
 from peaksep_tui.actions import Action
-from peaksep_tui.dialogs.base import printable
-from peaksep_tui.dialogs.choice import Choice, Option
-from peaksep_tui.dialogs.page import Page, Section
-from peaksep_tui.dialogs.prompt import Prompt, numbers
+from peaksep_tui.commands import analysis
 from peaksep_tui.drawing import series_charts as charts
+from peaksep_tui.panes import series_dialogs as dialogs
 from peaksep_tui.panes import series_views as views
 from peaksep_tui.panes.base import Pane
 from peaksep_tui.widgets.plot import Plot
+from peaksep_tui.widgets.remarks import Remarks
 from peaksep_tui.widgets.table import TableView
 
-_SHARING: tuple[Option[tuple[str, ...]], ...] = (
-    Option((), "nothing", "each spectrum is fitted on its own"),
-    Option(("center", "fwhm", "shape"), "center, fwhm, shape", "only amounts change"),
-    Option(("center", "fwhm"), "center, fwhm"),
-    Option(("center", "shape"), "center, shape", "bands broaden but stay in place"),
-    Option(("fwhm", "shape"), "fwhm, shape", "bands shift but keep their form"),
-    Option(("center",), "center"),
-    Option(("fwhm",), "fwhm"),
-    Option(("shape",), "shape"),
+_NO_PEAKS = (
+    "Press a to find the peaks in this spectrum and fit them in all.\n"
+    "Or enter your own in pane 3, and press f here."
 )
 _START = (
     "Press f to fit the current peaks in every spectrum,\n"
-    "or g for a global fit, in which the spectra share centres or widths."
+    "or g for a global fit, with shared centers or widths."
 )
+_START_GLOBAL = "Press f for the global fit of every spectrum,\nor g to change what they share."
 
 
 class SeriesPane(Pane):
-    DEFAULT_CSS = """
-    SeriesPane > TableView { max-height: 29%; }
-    SeriesPane > .remark { height: 1; text-wrap: nowrap; text-overflow: ellipsis; }
-    """
+    DEFAULT_CSS = "SeriesPane > TableView { max-height: 29%; }"
     ABOUT = (
         "The current range, steps and peaks applied to every spectrum, and any parameter "
         "plotted against the value that changes through the series."
     )
     ACTIONS = (
         Action("f", "fit", "Fit every spectrum", "fit all"),
+        Action("a", "auto", "Find the peaks in this spectrum, then fit them in all", "auto"),
         Action("g", "share", "Global fit: choose what all spectra share", "global"),
         Action("t", "trend", "Choose the parameter to plot", "trend"),
         Action("p", "peak", "Plot the next peak alone, or all of them"),
@@ -77,7 +67,7 @@ class SeriesPane(Pane):
 
     def __init__(self) -> None:
         super().__init__()
-        self._plot, self._table, self._remark = Plot(), TableView(), Static(classes="remark")
+        self._plot, self._table, self._remark = Plot(), TableView(), Remarks()
         self._parameter, self._number, self._shows_fit = "", 0, False
         self._result: SeriesFit | None = None
         self._indices = np.zeros(0, dtype=int)  # of each row's spectrum in the session
@@ -89,8 +79,12 @@ class SeriesPane(Pane):
         yield from (self._plot, self._table, self._remark)
 
     def show(self) -> None:
-        self._check()
-        result = self.need(self.workspace.series_fit, "Fitting the series", missing=_START)
+        if not self._has_peaks():
+            raise PeaksepError(
+                "Finding peaks…" if "Finding peaks" in self.shell.jobs.titles else _NO_PEAKS
+            )
+        start = _START_GLOBAL if self.session.series.shared else _START
+        result = self.need(self.workspace.series_fit, "Fitting the series", missing=start)
         if not (result.fitted and result.recipe.numbers):
             raise PeaksepError(result.failures[0].error if result.failures else _START)
         if result is not self._result:
@@ -101,20 +95,15 @@ class SeriesPane(Pane):
         self._draw(result, row)
         if row != self._table.row:
             self._table.select(row)
-        remark = views.remark(result, row, self.look)
-        text = Text(f" {printable(self.look.spell(remark.plain))}", remark.style)
-        if text != self._remark.content:
-            self._remark.update(text, layout=False)
+        remark, style = views.remark(result, row, self.look)
+        self._remark.show([remark], self.look, 1, style, "w shows all")
 
-    def _check(self) -> None:
+    def _has_peaks(self) -> bool:
+        """Raises if there is no series."""
         self.shell.require_data()
         if len(self.workspace.series(self.session)) < 2:
             raise PeaksepError("A series needs two spectra or more. Press o to open a folder.")
-        if not any(peak.enabled for peak in self.session.peaks):
-            raise PeaksepError(
-                "There are no peaks to follow yet. Press a to find them in this spectrum,\n"
-                "or enter them in pane 3. Then come back here and press f."
-            )
+        return any(peak.enabled for peak in self.session.peaks)
 
     def _draw(self, result: SeriesFit, row: int) -> None:
         parameter = self._plotted(result)
@@ -178,8 +167,19 @@ class SeriesPane(Pane):
     def _select(self, row: int) -> None:
         self.view(int(self._indices[row]))
 
+    def action_auto(self) -> None:
+        def found() -> None:
+            if not self._has_peaks():
+                raise PeaksepError("This spectrum shows no peaks. ] goes to the next.")
+            self.action_fit()
+
+        self._has_peaks()
+        analysis.auto(self.shell, stay=True, then=found)
+
     def action_fit(self) -> None:
-        self._check()
+        if not self._has_peaks():
+            self.action_auto()
+            return
         if self.session.search:  # a search in each spectrum would leave no peak to follow
             self.change(replace(self.session, search=False), "keeping to the given peaks")
         memo = self.workspace.series_fit
@@ -197,9 +197,8 @@ class SeriesPane(Pane):
             self.change(replace(self.session, series=series), "shared parameters")
             self.action_fit()
 
-        self._check()
-        current = self.session.series.shared or _SHARING[1].value
-        self.ask(Choice("All spectra share", _SHARING, accept, current))
+        self._has_peaks()
+        self.ask(dialogs.sharing(self.session.series.shared, accept))
 
     def action_trend(self) -> None:
         def accept(parameter: str) -> None:
@@ -209,8 +208,7 @@ class SeriesPane(Pane):
                 self.action_ratio()
 
         result = self._shown()
-        names = [*result.trends, *[charts.RATIO] * (len(result.recipe.numbers) > 1)]
-        self.ask(Choice("Plot", [Option(n, n) for n in names], accept, self._plotted(result)))
+        self.ask(dialogs.trend(result, self._plotted(result), accept))
 
     def action_peak(self) -> None:
         result = self._shown()
@@ -221,18 +219,7 @@ class SeriesPane(Pane):
         self.redraw()
 
     def action_ratio(self) -> None:
-        result = self._shown()
-        known = result.recipe.numbers
-
-        def accept(text: str) -> None:
-            pair = numbers(text.replace("/", " ").replace(",", " "))
-            if any(number not in known for number in pair):
-                raise PeaksepError(f"The peaks are numbered {', '.join(map(str, known))}.")
-            self._set_ratio(tuple(map(int, pair)))
-
-        typed = " ".join(map(str, self.session.series.area_ratio or known[1::-1]))
-        hint = "Two peak numbers: the area of the first over that of the second. Empty for none."
-        self.ask(Prompt("Ratio of areas", accept, typed, hint))
+        self.ask(dialogs.ratio(self._shown(), self.session.series.area_ratio, self._set_ratio))
 
     def _set_ratio(self, pair: tuple[int, ...]) -> None:
         """A ratio needs no new fit."""
@@ -275,14 +262,7 @@ class SeriesPane(Pane):
         self._select(int(rows[np.searchsorted(rows, self._table.row, "right") % len(rows)]))
 
     def action_warnings(self) -> None:
-        result, row = self._shown(), self._table.row
-        item = result.results[row]
-        own = (item.error,) if isinstance(item, Failure) else (result.flags[row], *item.warnings)
-        groups = (("The series", result.warnings), (item.name, own))
-        sections = [
-            Section(title, entries=[("-", t) for t in texts if t]) for title, texts in groups
-        ]
-        if any(section.entries for section in sections):
-            self.ask(Page("Warnings", sections))
+        if page := dialogs.warnings(self._shown(), self._table.row):
+            self.ask(page)
         else:
             self.say("This fit has no warnings.")

@@ -9,6 +9,7 @@ from peaksep.series.results import SeriesFit
 from peaksep.series.summary import Failure
 from peaksep.series.trends import Trend
 from peaksep_tui.drawing.series_charts import RATIO, trend_title
+from peaksep_tui.panes.wording import counted
 from peaksep_tui.terminal import Look
 from peaksep_tui.widgets.table import Column, Row
 
@@ -40,14 +41,15 @@ def cells(result: SeriesFit, trends: dict[int, Trend], look: Look, row: int) -> 
     ]
 
 
-def remark(result: SeriesFit, row: int, look: Look) -> Text:
-    """The line under the table: what is wrong with the selected fit, or with the series."""
+def remark(result: SeriesFit, row: int, look: Look) -> tuple[str, str]:
+    """The line under the table and its style: what is wrong with the fit, or with the series."""
     item, flag = result.results[row], result.flags[row]
+    if isinstance(item, Failure):
+        return f"! {item.error}", look.warning
     if flag:
-        return Text(f"! {item.error if isinstance(item, Failure) else flag}", look.warning)
-    assert not isinstance(item, Failure)
+        return f"! {flag}", look.warning
     warnings = (*result.warnings, *item.warnings)
-    if not warnings:
-        return Text()
-    count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
-    return Text(f"{count} (w): {warnings[0]}", look.muted)
+    return (
+        f"{counted(len(warnings), 'warning')}: {' '.join(warnings)}" if warnings else " ",
+        look.muted,
+    )

@@ -1,14 +1,20 @@
-"""Words that the panes of peak separation share."""
+"""Words that the panes share."""
 
 from __future__ import annotations
 
+import re
+from dataclasses import fields
 from typing import NamedTuple
 
 from rich.text import Text
 
+from peaksep.formats.options import ReadOptions
 from peaksep.peaks.results import Verdict
 from peaksep.peaks.settings import Evidence
 from peaksep_tui.terminal import Look
+
+NO_CURSOR = "There is no plot, and so no cursor."
+_READING = "|".join(field.name.replace("_", "-") for field in fields(ReadOptions))
 
 
 class Seen(NamedTuple):
@@ -27,6 +33,17 @@ EVIDENCE: dict[Evidence, Seen] = {
 
 def counted(count: int, thing: str) -> str:
     return f"{count} {thing}{'s' * (count != 1)}"
+
+
+def without_flags(message: str) -> str:
+    """The library names the command line's flags; in the app, keys do their work."""
+    message = re.sub(r"\((--[a-z-]+(, )?)+\)", "(p in pane 1)", message)
+    message, count = re.subn(
+        rf"(?<!\S)--({_READING})\b",
+        lambda flag: f"the setting '{flag[1].replace('-', ' ')}'",
+        message,
+    )
+    return f"{message.rstrip('.')}. c in pane 1 has the settings." if count else message
 
 
 def verdict_text(verdict: Verdict, look: Look) -> Text:
