@@ -85,7 +85,7 @@ def _cut(x: Array, y: Array, peaks: list[Peak], first: int, last: int) -> list[f
         if b - a < 4:
             continue
         # On a level floor, prefer the middle, which leaves both sides some baseline.
-        lower_top = max(min(above[a], above[b]), 1e-300)
+        lower_top = max(min(above[a], above[b]), 1e-9 * above.max(), 1e-300)
         cost = above[a:b] / lower_top + 0.2 * np.linspace(-1, 1, b - a) ** 2
         at = a + int(np.argmin(cost))
         if min(at, len(above) - at) >= _FEWEST_POINTS:

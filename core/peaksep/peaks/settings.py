@@ -27,8 +27,15 @@ Tied = Literal["center", "height", "fwhm", "shape"]
 MODELS: tuple[Model, ...] = get_args(Model)
 BACKGROUNDS: tuple[Background, ...] = get_args(Background)
 BASIC_PARAMETERS = ("center", "height", "fwhm")
-SHAPE_PARAMETERS = ("mix", "ratio", "exponent", "asymmetry")
+SHAPE_RANGES = {
+    "mix": (0.0, 1.0),  # from Gaussian to Lorentzian, in every shape that has it
+    "ratio": (0.2, 5.0),
+    "exponent": (0.6, 1000.0),
+    "asymmetry": (-0.9, 0.9),
+}
+SHAPE_PARAMETERS = tuple(SHAPE_RANGES)
 PARAMETERS = BASIC_PARAMETERS + SHAPE_PARAMETERS
+_LARGEST, _NARROWEST = 1e80, 1e-40  # beyond these, the squares in a fit overflow
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,14 @@ class Tie:
     """The other peak's number in the list, from 1."""
     value: float | None = None
     """The spacing (center) or ratio (height, fwhm). By default the guesses' own; 1 for fwhm."""
+
+    def __post_init__(self) -> None:
+        if self.parameter not in get_args(Tied):
+            raise PeaksepError(
+                f"'{self.parameter}' cannot be tied: use {', '.join(get_args(Tied))}"
+            )
+        if self.value is not None and not abs(self.value) <= 1 / _NARROWEST:
+            raise PeaksepError(f"{self.value} is not a spacing or a ratio that a tie can have")
 
 
 @dataclass(frozen=True)
@@ -63,13 +78,16 @@ class Peak:
         for name in (*self.fixed, *self.bounds):
             if name not in PARAMETERS:
                 raise PeaksepError(f"'{name}' is not a parameter: use {', '.join(PARAMETERS)}")
-        for name in self.shape:
+        for name, given in self.shape.items():
             if name not in SHAPE_PARAMETERS:
                 raise PeaksepError(f"'{name}' is not one of {', '.join(SHAPE_PARAMETERS)}")
+            low, high = SHAPE_RANGES[name]
+            if not low <= given <= high:
+                raise PeaksepError(f"a peak's {name} must be from {low:g} to {high:g}")
         for value in (self.center, self.height, self.fwhm, *self.shape.values()):
-            if value is not None and not math.isfinite(value):
-                raise PeaksepError(f"a peak's values must be finite numbers, not {value}")
-        if self.fwhm is not None and self.fwhm <= 0:
+            if value is not None and not abs(value) <= _LARGEST:
+                raise PeaksepError(f"{value} is not a value that a peak can have")
+        if self.fwhm is not None and self.fwhm < _NARROWEST:
             raise PeaksepError("a peak's FWHM must be above zero")
         for name, (low, high) in self.bounds.items():
             if not low < high:

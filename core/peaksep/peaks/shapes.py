@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peaksep.peaks.settings import Model
+from peaksep.peaks.settings import SHAPE_RANGES, Model
 from peaksep.spectrum import Array
 
 LN2 = math.log(2)
@@ -34,7 +34,7 @@ class Extra:
     high: float
 
 
-MIX = Extra("mix", 0.5, 0.0, 1.0)  # 0 is Gaussian and 1 Lorentzian in every shape that has it
+MIX = Extra("mix", 0.5, *SHAPE_RANGES["mix"])
 
 
 class Shape:
@@ -168,7 +168,7 @@ class Asymmetric(PseudoVoigt):
     """A pseudo-Voigt whose half widths are `1 + asymmetry` above the centre, `1 −` it below."""
 
     title = "asymmetric pseudo-Voigt"
-    extras = (MIX, Extra("asymmetry", 0.0, -0.9, 0.9))
+    extras = (MIX, Extra("asymmetry", 0.0, *SHAPE_RANGES["asymmetry"]))
 
     def profile(self, t: Array, extras: Array) -> Profile:
         squeeze = 1 / (1 + np.sign(t) * extras[:, 1:])
@@ -181,7 +181,7 @@ class Pearson7(Shape):
     """`(1 + (2^(1/exponent) − 1) t²)^−exponent`: Lorentzian at 1, Gaussian when large."""
 
     title = "Pearson VII"
-    extras = (Extra("exponent", 2.0, 0.6, 1000.0),)
+    extras = (Extra("exponent", 2.0, *SHAPE_RANGES["exponent"]),)
 
     def profile(self, t: Array, extras: Array) -> Profile:
         rate, square = np.expm1(LN2 / extras), t * t
@@ -223,7 +223,7 @@ class Sum(_Rescaled):
     """A Gaussian plus a Lorentzian `ratio` times as wide. The paper's f is `1 − mix`."""
 
     title = "Gauss-Lorentz sum"
-    extras = (MIX, Extra("ratio", 1.0, 0.2, 5.0))
+    extras = (MIX, Extra("ratio", 1.0, *SHAPE_RANGES["ratio"]))
 
     def base(self, u: Array, extras: Array) -> Profile:
         mix, ratio = extras[:, :1], extras[:, 1:]

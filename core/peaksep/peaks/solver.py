@@ -59,12 +59,15 @@ class Dense:
 
     def solve(self, damping: Array, right: Array, free: Mask | None) -> Array:
         # Scaled to a unit diagonal, because pivoting is not independent of units.
-        scale = 1 / np.sqrt(self.matrix.diagonal() + damping)
+        scale = 1 / np.sqrt(np.abs(self.matrix.diagonal()) + damping)
         if free is not None:
             scale *= free
         matrix = self.matrix * scale * scale[:, None]
         matrix.flat[:: len(scale) + 1] = 1
-        step: Array = np.linalg.solve(matrix, right * scale) * scale
+        try:
+            step: Array = np.linalg.solve(matrix, right * scale) * scale
+        except np.linalg.LinAlgError:  # two peaks are the same to the last digit
+            step = np.linalg.lstsq(matrix, right * scale)[0] * scale
         return step
 
 

@@ -103,7 +103,7 @@ def assess(solution: Solution) -> Uncertainty:
 
 def inverse_root(normal: Array) -> tuple[Array, Array]:
     """`R` with `R Rᵀ` the pseudo-inverse of `normal`, and the directions that it cannot see."""
-    size = np.sqrt(normal.diagonal())
+    size = np.sqrt(np.abs(normal.diagonal()))
     size = np.where(size > 0, size, 1.0)
     values, vectors = np.linalg.eigh(normal / size / size[:, None])
     seen = values > _SINGULAR * values.max(initial=0)

@@ -37,3 +37,11 @@ def test_a_bad_table_is_named(tmp_path, text):
     path.write_text(text, encoding="utf-8")
     with pytest.raises(PeaksepError, match=r"bands\.toml: "):
         read_bands(path)
+
+
+@pytest.mark.parametrize(
+    "values", [{"height": 1e300}, {"fwhm": 1e-300}, {"shape": {"mix": 7}}, {"fixed": ("area",)}]
+)
+def test_impossible_guesses_are_refused(values):
+    with pytest.raises(PeaksepError):
+        Peak(10, **values)

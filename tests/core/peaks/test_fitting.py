@@ -209,3 +209,11 @@ def test_a_fit_can_be_stopped():
 
     with pytest.raises(Stopped):
         fit_peaks(two_peaks(), TWO, progress=stop)
+
+
+@pytest.mark.parametrize("ties", [(), (Tie("height", 1, -1.0),)])
+def test_two_identical_guesses_do_not_break_the_solver(ties):
+    fit = fit_peaks(
+        two_peaks(), [Peak(40, 1, 10), Peak(40, 1, 10, ties=ties)], FitSettings(negative=True)
+    )
+    assert np.isfinite(fit.rss)
