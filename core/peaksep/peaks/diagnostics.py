@@ -27,9 +27,10 @@ def fit_warnings(
     return [
         *_unconverged(fits),
         *_regions(fits),
-        *_misfit(fits),
         *_spikes(fits),
         *_insignificant(fits),
+        *_too_wide(fits),
+        *_misfit(fits),
         *_rivals(optima),
         *_bounded(fits),
         *_traded(peaks, area_covariance),
@@ -120,6 +121,21 @@ def _insignificant(fits: Sequence[Uncertainty]) -> Iterator[str]:
         lost,
         "is not determined by the data: other values fit just as well, so it has no errors.",
         "are not determined by the data: other values fit just as well, so they have no errors.",
+    )
+
+
+def _too_wide(fits: Sequence[Uncertainty]) -> Iterator[str]:
+    yield from _about(
+        [
+            center
+            for fit in fits
+            for center, height, fwhm in fit.solution.table[:, :3]
+            if height
+            and len(fit.solution.background)
+            and fwhm > 1.6 * fit.solution.problem.points.half
+        ],
+        "is about as wide as the range, so it trades with the background: bound its FWHM.",
+        "are about as wide as the range, so they trade with the background: bound their FWHM.",
     )
 
 

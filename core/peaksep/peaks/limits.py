@@ -55,8 +55,11 @@ def judge_pair(one: Peak, other: Peak, model: Model) -> Pair:
             verdict = "shoulder" if _shows_two(a, b, delta, _DETECTION) else "hidden"
     ratio = minor[1] / major[1] if major[1] else 0.0
     near = any(limit and abs(delta - limit) < _NEAR * limit for limit in (shoulder, detection))
-    sentence = _sentence(verdict, plain(minor[0]), plain(major[0]), ratio)
-    sentence += " The pair is close to a limit." if near else ""
+    sentence = _sentence(verdict, minor[0], major[0], ratio)
+    if near:
+        sentence += " The pair is close to a limit."
+    elif delta < ({"resolved": shoulder, "shoulder": detection}.get(verdict) or 0):
+        sentence += " Its widths are so unequal that it shows even below the limit."
     return Pair(
         (left[0], right[0]),
         delta,
@@ -84,14 +87,16 @@ def limit_curves(
     return ratios, shoulder, detection
 
 
-def _sentence(verdict: Verdict, minor: str, major: str, ratio: float) -> str:
+def _sentence(verdict: Verdict, low_peak: float, high_peak: float, ratio: float) -> str:
+    minor, major = plain(low_peak), plain(high_peak)
+    both = " and ".join(map(plain, sorted((low_peak, high_peak))))
     if ratio == 0:
         return f"{minor} has no height, so nothing of it shows beside {major}."
     if ratio < 0:
-        return f"{minor} and {major} have opposite signs, so both show, but they partly cancel."
+        return f"{both} have opposite signs, so both show, but they partly cancel."
     return {
-        "resolved": f"{minor} and {major} are resolved: their sum has a valley between them.",
-        "shoulder": f"{minor} and {major} form a shoulder: no valley, but the curvature shows two.",
+        "resolved": f"{both} are resolved: their sum has a valley between them.",
+        "shoulder": f"{both} form a shoulder: no valley, but the curvature shows two.",
         "hidden": f"{minor} is hidden in {major}: their sum looks like one peak, so how it divides "
         "rests on the model.",
     }[verdict]

@@ -15,6 +15,8 @@ from peaksep.peaks.settings import FitSettings, Peak
 from peaksep.peaks.uncertainty import Uncertainty
 from peaksep.spectrum import Array
 
+_MOST_CELLS = 1000  # the residual is probed on about this many at most, which bounds the cost
+
 
 def refit(
     old: Solution, peaks: Sequence[Peak], settings: FitSettings | None = None, steps: int = 25
@@ -111,8 +113,8 @@ def _wanted_peaks(fit: Uncertainty, least: float) -> Iterator[tuple[float, float
     solution, points = fit.solution, fit.solution.problem.points
     widths = solution.table[:, 2]
     narrowest = max(2.5 * points.step, widths.min() / 3 if len(widths) else points.half / 100)
-    cell = max(1, int(narrowest / points.step / 3), len(points) // 1500)
-    count = len(points) // cell
+    cell = max(1, int(narrowest / points.step / 3), len(points) // _MOST_CELLS)
+    count, narrowest = len(points) // cell, max(narrowest, 2.5 * cell * points.step)
 
     def pooled(rows: Array) -> Array:
         means: Array = (

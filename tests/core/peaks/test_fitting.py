@@ -173,6 +173,7 @@ def test_traded_area_comes_with_its_sum():
         (two_peaks(), (*TWO, Peak(85, 0.01, 5, fixed=("center", "fwhm"))), "85 is not significant"),
         (two_peaks(mix=1, size=0.001), TWO, "structured residual"),
         (two_peaks().select(X > 39), TWO, "outside the fitted range"),
+        (two_peaks(), (*TWO, Peak(50, 0.1, 90, fixed=("height", "fwhm"))), "as wide as the range"),
     ],
 )
 def test_warnings(spectrum, guesses, words):

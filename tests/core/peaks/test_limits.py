@@ -72,3 +72,9 @@ def test_pairs_without_limits():
     assert judge_pair(Peak(0, 1, 1), Peak(1, 0, 1), "gaussian").verdict == "hidden"
     opposite = judge_pair(Peak(0, 1, 1), Peak(0.2, -0.5, 1), "gaussian")
     assert opposite.shoulder_limit is None and "opposite signs" in opposite.sentence
+
+
+def test_a_verdict_that_its_limit_does_not_explain_says_why():
+    pair = judge_pair(Peak(1653, 1, 48), Peak(1657, 0.06, 11), "gaussian")
+    assert pair.verdict == "shoulder" and pair.delta < pair.detection_limit
+    assert "even below the limit" in pair.sentence

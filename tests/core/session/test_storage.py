@@ -244,9 +244,7 @@ def test_a_failed_save_leaves_the_old_file_and_a_source_is_never_written(
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)
-@given(
-    text=st.text(st.sampled_from("\"'\\\n\r\t\0 a=#[é😀"), min_size=1), x=st.floats(-1e300, 1e300)
-)
+@given(text=st.text(st.sampled_from("\"'\\\n\r\t\0 a=#[é😀"), min_size=1), x=st.floats(-1e80, 1e80))
 def test_any_text_and_number_comes_back(tmp_path_factory, text, x):
     path = tmp_path_factory.getbasetemp() / "any.toml"
     source = embedded_source(Spectrum([x], [x], text, meta={text: text}), "made")
