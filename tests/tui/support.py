@@ -13,6 +13,7 @@ test. For a snapshot: `snap_compare(make_app(path), terminal_size=(80, 24), run_
 """
 
 import asyncio
+import time
 from contextlib import asynccontextmanager
 from pathlib import Path
 
@@ -77,6 +78,13 @@ class User:
         """Type `text` and Enter."""
         self.send(*str(text), "enter")
         await self.settle()
+
+    async def expect(self, text):
+        """Wait for `text` to show, while work goes on."""
+        deadline = time.monotonic() + PATIENCE
+        while text not in self.screen:
+            assert time.monotonic() < deadline, f"no {text!r} in\n{self.screen}"
+            await asyncio.sleep(0.02)
 
     async def resize(self, width, height):
         await self.pilot.resize_terminal(width, height)

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from textual import events
-from textual.app import App, ComposeResult
-from textual.containers import Container
+from textual.app import ComposeResult
 from textual.filter import LineFilter
 from textual.screen import Screen
 from textual.timer import Timer
@@ -21,8 +20,9 @@ from peaksep_tui.autosave import Autosave
 from peaksep_tui.commands import opening
 from peaksep_tui.crashes import log_crash
 from peaksep_tui.dialogs.base import Dialog, DialogView
+from peaksep_tui.display import SparingApp
 from peaksep_tui.filters import FitToTerminal
-from peaksep_tui.frame import Footer, MainScreen, SizeNotice, StatusLine, TabBar
+from peaksep_tui.frame import Footer, MainScreen, SizeNotice, Stage, StatusLine, TabBar
 from peaksep_tui.jobs import Jobs
 from peaksep_tui.keyboard import Keyboard
 from peaksep_tui.panes import PANES
@@ -37,13 +37,13 @@ MOST_FAILURES = 20
 """More errors in drawing than this, with no key between them, will not mend."""
 
 
-class PeaksepApp(App[None]):
+class PeaksepApp(SparingApp):
     TITLE = "peaksep"
     ENABLE_COMMAND_PALETTE = False
     AUTO_FOCUS = None
 
     def __init__(self, start: opening.Start | None = None, look: Look | None = None) -> None:
-        super().__init__(ansi_color=True)
+        super().__init__()
         self.animation_level = "none"
         self._start = start or opening.Start()
         self._panes: dict[int, Pane] = {}
@@ -63,7 +63,7 @@ class PeaksepApp(App[None]):
         self.keyboard = Keyboard(self)
         self.dialogs, self.status = DialogView(), StatusLine()
         self._tabs, self._footer, self._notice = TabBar(), Footer(), SizeNotice()
-        self._stage = Container()
+        self._stage = Stage()
         self.set_look(look or preferences.preferred_look())
 
     def get_default_screen(self) -> Screen[None]:
@@ -105,6 +105,7 @@ class PeaksepApp(App[None]):
         """Quit on a signal, and keep unsaved work for the next start."""
         if self._loop is None:
             raise SystemExit(1)
+        self._loop.call_soon_threadsafe(self.autosave.close)  # leaving waits for the terminal
         self._loop.call_soon_threadsafe(self.exit)
 
     # Panes and drawing
@@ -165,10 +166,10 @@ class PeaksepApp(App[None]):
             self.opening, self._dirty = not self.opening, True
         if self._dirty:
             self._dirty = False
+            self.autosave.touch()
             self.pane.update_view()
             if self.focused is None:
                 self.pane.focus_next()
-            self.autosave.touch()
 
     async def draw(self) -> None:
         with self.guarded(quietly=True):

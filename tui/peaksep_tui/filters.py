@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
+from itertools import groupby
 
 from rich.cells import cell_len
 from rich.color import ColorSystem
@@ -26,11 +27,8 @@ class FitToTerminal(LineFilter):
         self.ascii, self.colors = look.glyphs == "ascii", look.colors
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
-        fitted = (
-            Segment(self._text(text), style and _reduced(style, self.colors), control)
-            for text, style, control in segments
-        )
-        return list(Segment.simplify(fitted))
+        runs = groupby(segments, lambda segment: _reduced(segment.style, self.colors))
+        return [Segment(self._text("".join(s.text for s in run)), style) for style, run in runs]
 
     def _text(self, text: str) -> str:
         text = _CONTROL.sub(lambda match: "?" * cell_len(match[0]), text)
@@ -41,8 +39,9 @@ class FitToTerminal(LineFilter):
 
 
 @lru_cache(2048)
-def _reduced(style: Style, colors: int) -> Style:
+def _reduced(style: Style | None, colors: int) -> Style:
     """Within `colors`. The terminal's own colours go unsaid, which spares a slow line."""
+    style = style or Style()
     system = _SYSTEMS.get(colors, ColorSystem.TRUECOLOR)
     ink, paper = (
         color.downgrade(system) if colors and color and not color.is_default else None

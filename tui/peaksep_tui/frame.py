@@ -6,9 +6,13 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from rich.cells import cell_len
+from rich.style import Style
 from rich.text import Text
+from textual.containers import Container
+from textual.geometry import Region
 from textual.message import Message
 from textual.screen import Screen
+from textual.strip import Strip
 from textual.widget import Widget
 
 from peaksep_tui.actions import GLOBAL_ACTIONS, Action
@@ -21,7 +25,18 @@ MINIMUM_SIZE = (80, 24)
 MESSAGE_LINES = 5
 
 
-class MainScreen(Screen[None]):
+class Backdrop(Widget):
+    """Shows only its children. Textual would style each of its empty rows for every frame."""
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        return [Strip.blank(crop.width, Style())] * crop.height
+
+
+class Stage(Container, Backdrop):
+    """Holds the panes."""
+
+
+class MainScreen(Screen[None], Backdrop):
     DEFAULT_CSS = "MainScreen { layers: default cover status notice dialog; overflow: hidden; }"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012

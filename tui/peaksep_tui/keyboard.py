@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 PATIENCE = 0.7
 """Seconds for which work counts as about to finish, so that keys keep their place behind it."""
 _ALIASES = {"ctrl+j": "enter", "ctrl+q": "ctrl+c"}
-_HELD_DOWN = {"left", "right", "up", "down", "pageup", "pagedown", *"hjklHL+=-<>[]"}
+_HELD_DOWN = {"left", "right", "up", "down", "pageup", "pagedown", *"hjklHJKL+=-<>[]"}
 _GLOBAL_KEYS = {key for action in (*GLOBAL_ACTIONS, *PANE_ACTIONS) for key in action.keys.split()}
 
 
@@ -101,7 +101,7 @@ class Keyboard:
             key = "escape" if app.dialogs.top or app.jobs.active else "q"
         with app.guarded():
             if key == "ctrl+l":  # the usual way to mend a screen that another program wrote on
-                app.refresh(layout=True)
+                app.repaint()
             elif app.dialogs.top:
                 app.dialogs.press(key)
             else:

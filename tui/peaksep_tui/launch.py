@@ -29,16 +29,18 @@ def launch(
 
     look = preferred_look(glyphs)
     _set_environment()
+    if not os.isatty(2):  # Textual draws on standard error, even after `2> log`
+        vars(sys)["__stderr__"] = sys.__stdout__
     gc.disable()  # importing makes many objects and no garbage
-    from peaksep_tui import escapes
+    from peaksep_tui import key_stream
     from peaksep_tui.app import PeaksepApp
     from peaksep_tui.commands.opening import Start
 
-    escapes.install()
+    key_stream.install()
     sys.setswitchinterval(0.001)  # a busy worker hands the interpreter back to the screen sooner
     app = PeaksepApp(Start([Path(path) for path in paths], example_file), look)
     gc.freeze()
-    gc.set_threshold(20_000, 20, 20)  # a full collection is a visible hiccup
+    gc.set_threshold(3000, 10, 200)  # a large collection is a visible hiccup
     gc.enable()
     _save_on_hang_up(app)
     try:
@@ -55,6 +57,9 @@ def _set_environment() -> None:
     # Read when Textual is imported. Our own filter reduces the colours, as the look says.
     os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "truecolor")
     os.environ.setdefault("TEXTUAL_FPS", "500")  # at 60, a key waits up to 16 ms to be drawn
+    # After a dropped connection the user's shell would be left in a keyboard mode it cannot read.
+    os.environ.setdefault("TEXTUAL_DISABLE_KITTY_KEY", "1")
+    os.environ.setdefault("TEXTUAL_SMOOTH_SCROLL", "0")  # likewise its reports of the window's size
     # Quitting during a series fit leaves its tidying up to a helper, which would say so.
     quiet = filter(None, [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"])
     os.environ["PYTHONWARNINGS"] = ",".join(quiet)
@@ -68,8 +73,10 @@ def _save_on_hang_up(app: PeaksepApp) -> None:
 
     def hang_up(number: int, frame: object) -> None:
         signal.signal(number, signal.SIG_IGN)
-        app.autosave.close()
-        _exit_now(128 + number)
+        try:
+            app.autosave.close()
+        finally:
+            _exit_now(128 + number)
 
     def watch() -> None:
         """Under some shells and wrappers the terminal goes and no signal comes."""

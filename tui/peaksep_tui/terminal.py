@@ -64,7 +64,8 @@ class Look:
         """
         if self.glyphs != "ascii" or text.isascii():
             return text
-        return "".join(_WORDS.get(c) or ascii_cell(c) for c in text.replace("⁻¹", "-1"))
+        text = text.replace("⁻¹", "-1").replace(" · ", " | ")
+        return "".join(_WORDS.get(char) or ascii_cell(char) for char in text)
 
 
 def detect(

@@ -46,6 +46,11 @@ def test_ticks_are_round_and_short(values, step, labels):
     assert tick_labels(values, step) == labels
 
 
+@pytest.mark.parametrize("ends", [(1601, 1699), (401, 3999), (0.011, 0.039)])
+def test_a_narrow_axis_still_has_a_scale(ends):
+    assert len(Axis(*ends, 30).ticks_across()) > 1
+
+
 @pytest.mark.parametrize("at", [1, 31_415, 99_998])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_one_spike_in_100000_points_survives(at, sign):

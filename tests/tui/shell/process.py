@@ -3,7 +3,6 @@
 import fcntl
 import os
 import pty
-import re
 import select
 import struct
 import subprocess
@@ -11,17 +10,18 @@ import sys
 import termios
 import time
 
-ESCAPES = re.compile(rb"\x1b\[[0-9;?<>=$ ]*[A-Za-z]")
+from tests.tui.shell.emulator import Emulator
+
 TAKE_TERMINAL = "import fcntl, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0)"
 PEAKSEP = "from peaksep_tui.cli import main; main()"
 PATIENCE = 60
 
 
-def wait_until(condition):
+def wait_until(condition, pause=0.02):
     deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(pause)
 
 
 class Terminal:
@@ -29,7 +29,8 @@ class Terminal:
 
     def __init__(self, *arguments, cwd=None, size=(80, 24), code=PEAKSEP, **environ):
         self.master, slave = pty.openpty()
-        fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("4H", size[1], size[0], 0, 0))
+        self.output = b""
+        self.resize(*size)
         inherited = {name: v for name, v in os.environ.items() if name not in ("COLUMNS", "LINES")}
         self.process = subprocess.Popen(
             [sys.executable, "-c", f"{TAKE_TERMINAL}\n{code}", *map(str, arguments)],
@@ -41,8 +42,6 @@ class Terminal:
             start_new_session=True,
         )
         os.close(slave)
-        self.output = b""
-        self._seen = 0
 
     def __enter__(self):
         return self
@@ -52,8 +51,19 @@ class Terminal:
         self.hang_up()
 
     def send(self, keys):
-        self._seen = len(self.output)
-        os.write(self.master, keys.encode())
+        os.write(self.master, keys if isinstance(keys, bytes) else keys.encode())
+
+    def resize(self, width, height):
+        """It also wipes the screen, as some terminals do."""
+        self._emulator, self._emulated = Emulator(width, height), len(self.output)
+        fcntl.ioctl(self.master, termios.TIOCSWINSZ, struct.pack("4H", height, width, 0, 0))
+
+    @property
+    def screen(self):
+        """The text on it, as far as the output has been read."""
+        self._emulator.feed(self.output[self._emulated :])
+        self._emulated = len(self.output)
+        return self._emulator.text
 
     def read(self, seconds):
         """What arrives next, or nothing after `seconds` or the end."""
@@ -66,20 +76,23 @@ class Terminal:
         return data
 
     def drain(self, quiet=0.3):
-        while self.read(quiet):
-            pass
+        """Read until nothing has come for `quiet` seconds, which must happen."""
+        wait_until(lambda: not self.read(quiet), pause=0)
 
     def expect(self, text, patience=PATIENCE):
-        """Wait for `text` to be drawn after the last keys."""
+        """Wait until `text` is on the screen."""
+        self.until(lambda: text in self.screen, patience)
+
+    def until(self, condition, patience=PATIENCE):
         deadline = time.monotonic() + patience
-        while text not in (
-            shown := ESCAPES.sub(b"", self.output[self._seen :]).decode(errors="ignore")
-        ):
+        while not condition():
             ended = not self.read(0.1) and self.process.poll() is not None
-            assert time.monotonic() < deadline and not ended, f"no {text!r} in {shown[-2000:]}"
+            assert time.monotonic() < deadline and not ended, f"it stays at\n{self.screen}"
 
     def wait(self):
         wait_until(lambda: not self.read(0) and self.process.poll() is not None)
+        while self.read(0):  # its last words may have come between those two looks
+            pass
         return self.process.returncode
 
     def kill(self):

@@ -63,12 +63,20 @@ async def test_export_asks_before_overwriting_and_renews_an_old_fit(data, no_fig
         assert user.app.workspace.separation.peek(user.session).fit.spectrum.x[0] >= 1000
 
 
-async def test_quitting_does_not_drop_an_export_in_silence(data, no_figures):
+async def test_quitting_does_not_drop_an_export_in_silence(data, no_figures, monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr("peaksep.export.writer.render", lambda _: release.wait(60) and {"png": b""})
     async with running(with_peaks(data)) as user:
-        user.send("f", "x", "enter", "q")
+        await user.press("f", "x")
+        user.send("enter")
+        await user.expect("Exporting")
+        user.send("q")
+        await user.expect("Wait for the export?")
+        user.send("y")
         await user.settle(jobs=False)
-        assert "Wait for the export?" in user.screen
-        await user.press("y")
+        assert not user.app._exit
+        release.set()
+        await user.settle()
         assert user.app._exit
     assert (data.parent / "two-results" / "report.html").exists()
 
@@ -99,13 +107,14 @@ async def test_escape_stops_work_that_never_looks_up(data):
     release, delivered = threading.Event(), []
     async with running(data) as user:
         user.app.pane.run("Grinding", lambda progress: release.wait(60), delivered.append)
-        while "Grinding" not in user.screen:
-            await user.pilot.pause(0.05)
+        await user.expect("Grinding")
+        [worker] = [thread for thread in threading.enumerate() if thread.name == "job Grinding"]
         assert "Esc stop" in user.lines[1]
         await user.press("escape")
         assert "Stopped." in user.screen
         release.set()
-        await user.pilot.pause(0.05)
+        worker.join()
+        await user.settle()
         assert not delivered
 
 
@@ -183,7 +192,6 @@ async def test_help_explains_terms_and_the_palette_runs_commands(data):
     async with running(data) as user:
         await user.press("?")
         assert "Type the range" in user.screen
-        await user.press("space")
         assert "Two or more define one" in user.screen
         await user.press("escape")
         await user.answer(":go limits")
@@ -237,8 +245,7 @@ async def test_an_unexpected_error_is_shown_and_logged(
         with monkeypatch.context() as patch:
             patch.setattr(owner, method, lambda *_: 1 / 0)
             await user.press(key)
-            await user.pilot.pause(0.05)
-            assert "Unexpected error (ZeroDivisionError" in user.screen
+            await user.expect("Unexpected error (ZeroDivisionError")
         await user.press("1")
         assert "processed" in user.screen
     assert "ZeroDivisionError" in (state_folder / "errors.log").read_text()
@@ -248,7 +255,6 @@ async def test_a_state_folder_that_cannot_be_written_is_reported(data, monkeypat
     monkeypatch.setenv("PEAKSEP_STATE_DIR", str(data / "state"))
     async with running(data) as user:
         await user.press("<")
-        while "Autosave failed" not in user.screen:
-            await user.pilot.pause(0.1)
+        await user.expect("Autosave failed")
         await user.press("s", "enter")
         assert "Saved two.toml" in user.screen

@@ -12,7 +12,7 @@ from textual import actions
 
 from peaksep.errors import PeaksepError
 from peaksep.session.document import Session
-from peaksep_tui import escapes, preferences
+from peaksep_tui import preferences
 from peaksep_tui.actions import GLOBAL_ACTIONS
 from peaksep_tui.dialogs.form import nudged
 from peaksep_tui.dialogs.prompt import interval
@@ -83,19 +83,6 @@ def test_colours_are_reduced_and_control_characters_removed(colors, code):
 )
 def test_a_range_can_be_typed_in_any_usual_way(text):
     assert interval(text) == (900, 1900)
-
-
-@pytest.mark.parametrize(
-    ("chunks", "keys"),
-    [
-        (["\x1b1\x1bf\x1b\r"], "escape 1 escape f escape enter"),
-        (["\x1b", "o\x1b", "[D\x1bOA"], "escape o left up"),
-        (["\x1b\x1b", "\x1b[B"], "escape escape down"),
-    ],
-)
-def test_escape_and_the_next_key_may_arrive_together(chunks, keys):
-    parser = escapes.Parser()
-    assert [event.key for chunk in chunks for event in parser.feed(chunk)] == keys.split()
 
 
 def test_negative_and_bad_ranges():

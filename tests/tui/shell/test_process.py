@@ -26,7 +26,7 @@ def autosaves(state_folder):
 
 
 def set_range(terminal, low):
-    terminal.expect("two.csv")
+    terminal.expect("raw")
     terminal.send(f"r{low} 1900\r")
     terminal.expect("unsaved")
 
@@ -60,10 +60,37 @@ async def test_two_instances_one_killed_and_one_hung_up_on_both_recover(data, st
     assert not list(state_folder.glob("autosave/*"))
 
 
-def test_a_terminal_that_goes_without_a_signal_ends_the_app(data, state_folder, monkeypatch):
-    monkeypatch.setattr("tests.tui.shell.process.TAKE_TERMINAL", "")
-    with Terminal(data) as terminal:
-        set_range(terminal, 900)
+def test_a_stalled_line_stops_no_autosave_and_a_silent_end_is_noticed(
+    data, state_folder, monkeypatch
+):
+    monkeypatch.setattr("tests.tui.shell.process.TAKE_TERMINAL", "")  # so no signal comes
+    # Each key is drawn by itself, as if typed slowly. From an l to a ! the line takes nothing.
+    stalls = """
+import threading
+from textual.drivers._writer_thread import WriterThread
+from peaksep_tui.keyboard import Keyboard
+flowing, handle = threading.Event(), Keyboard._handle
+flowing.set()
+class Line:
+    def __init__(self, file):
+        self.write, self.flush = lambda text: flowing.wait() and file.write(text), file.flush
+make = WriterThread.__init__
+WriterThread.__init__ = lambda self, file: make(self, Line(file))
+def drawn_at_once(self, key):
+    flowing.clear() if key == "l" else flowing.set() if key == "!" else None
+    handle(self, key)
+    self.app.screen.refresh()
+    self.app.screen._on_timer_update()
+Keyboard._handle = drawn_at_once
+"""
+    with Terminal(data, code=stalls + PEAKSEP) as terminal:
+        terminal.expect("raw")
+        terminal.send("l" * 36 + "r900 1900\r")
+        wait_until(lambda: autosaves(state_folder))
+        before = len(terminal.output)
+        terminal.send("!")
+        terminal.expect("900–1900")
+        assert terminal.output[before:].count(b"\x1b[1;1H") < 10  # frames, not one for each key
         terminal.hang_up()
         terminal.process.wait(PATIENCE)
     assert autosaves(state_folder) == [(900, 1900)]
@@ -110,20 +137,29 @@ def test_an_error_leaves_the_app_open_and_quitting_waits_for_no_work(data, state
 
 def test_a_plain_terminal_gets_only_ascii_no_colour_and_silence_when_idle(data):
     named = data.rename(data.with_name("µ水[b].csv"))
-    with Terminal(named, "--glyphs", "ascii", NO_COLOR="1") as terminal:
-        terminal.expect("[b].csv")
-        for keys, text in (("?", "Help"), ("qo", "Open"), ("\x1bf", "converged")):
+    no_stderr = f"import os; os.dup2(os.open(os.devnull, os.O_WRONLY), 2)\n{PEAKSEP}"
+    with Terminal(named, "--glyphs", "ascii", code=no_stderr, NO_COLOR="1") as terminal:
+        terminal.expect("raw")
+        assert "[b].csv" in terminal.screen
+        terminal.send("µ".encode("latin-1"))
+        walk = ("?", "Help"), ("\x1b", "q quit"), ("o", "300 points"), ("\x1bf", "converged")
+        for keys, text in walk:
             terminal.send(keys)
             terminal.expect(text)
-        for number in range(1, 10):
+        for number in range(2, 10):
             terminal.send(str(number))
             terminal.expect(f"[{number} ")
-            terminal.drain(0.1)
-        terminal.send("1r")
-        terminal.drain(1)
-        assert not terminal.read(0.7)
+        terminal.send("1")
+        terminal.expect("raw")
+        terminal.resize(100, 30)
+        terminal.until(lambda: terminal.screen.endswith("q quit ") and "raw" in terminal.screen)
+        terminal.resize(100, 30)
+        terminal.send("\x0c")
+        terminal.expect("[1 Load]")
+        terminal.drain(0.7)
         terminal.process.terminate()
         assert terminal.wait() == 0
+    assert not re.search(rb"\x1b\[>\d+u", terminal.output)  # a key mode that would outlive a drop
     assert terminal.output.isascii()
     codes = {
         int(n)

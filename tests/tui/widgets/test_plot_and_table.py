@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from textual.app import App
 
 from peaksep_tui.drawing.marks import Chart, Figure, Line
@@ -37,6 +38,15 @@ async def test_the_cursor_draws_nothing_again_and_zooms_merge(monkeypatch):
         for _ in range(3):
             plot.zoom(2)
         assert pilot.app.lines != lines and views == [(18_750, 31_250)]
+
+
+@pytest.mark.parametrize(("name", "end"), [("nm", 0), ("temperature", 1000)])
+async def test_the_cursors_value_leaves_the_axis_its_name(name, end):
+    x, plot = np.arange(1001.0), Plot()
+    plot.show(Figure([Chart([Line(x, x)])], name))
+    plot.move_to(end)
+    async with Holder(plot).run_test(size=(80, 20)) as pilot:
+        assert {name, str(end)} <= set(pilot.app.lines[-2].split())
 
 
 async def test_a_long_table_formats_few_rows_and_keeps_text_as_text():

@@ -44,10 +44,13 @@ class Axis:
 
     def ticks_across(self) -> list[Tick]:
         """Round values for a level axis, as many as leave room between their labels."""
-        for step in self._steps(self.cells / 9):
-            ticks = self._ticks(step)
-            widest = max((len(label) for _, label in ticks), default=0)
-            if step / (self.high - self.low) * self.cells >= widest + 3:
+        for cells_apart, gap in ((9, 3), (4, 1)):  # one label alone gives no scale
+            for step in self._steps(self.cells / cells_apart):
+                ticks = self._ticks(step)
+                widest = max((len(label) for _, label in ticks), default=0)
+                if step / (self.high - self.low) * self.cells >= widest + gap:
+                    break
+            if len(ticks) > 1:
                 break
         return ticks
 

@@ -25,6 +25,8 @@ class Picture:
     sheet: Cells
     areas: list[Area]
     """One for each chart that there was room for."""
+    unnamed: range = range(0)
+    """The columns of the axis row that the axis's name leaves free."""
 
     @property
     def axis_row(self) -> int:
@@ -58,8 +60,7 @@ def draw(
         _title(sheet, chart, area, area is areas[0], width - READOUT_WIDTH * readout)
         upright_axis(sheet, area)
         paint(sheet, chart, area)
-    level_axis(sheet, areas[-1], figure.x_label)
-    return Picture(sheet, areas)
+    return Picture(sheet, areas, level_axis(sheet, areas[-1], figure.x_label))
 
 
 def _share(weights: list[float], rows: int) -> list[int]:
@@ -102,7 +103,8 @@ def upright_axis(sheet: Cells, area: Area) -> None:
         sheet.write(area.row(cell), 0, f"{label:>{area.left - 1}}┤", "muted")
 
 
-def level_axis(sheet: Cells, area: Area, x_label: str) -> None:
+def level_axis(sheet: Cells, area: Area, x_label: str) -> range:
+    """Returns the columns that the name leaves free."""
     row = area.rows.stop
     sheet.write(row, area.left - 1, "└" + "─" * area.across.cells, "muted")
     name = sheet.look.spell(x_label)
@@ -115,7 +117,11 @@ def level_axis(sheet: Cells, area: Area, x_label: str) -> None:
         start = min(area.left + cell - len(label) // 2, sheet.width - len(label))
         if start >= free:
             free = sheet.write(row + 1, start, label, "muted") + 1
-    if name and in_margin:
+    if not name:
+        return range(sheet.width)
+    if in_margin:
         sheet.write(row, area.left - 2 - cell_len(name), name)
-    elif name:
-        sheet.write(row, max(sheet.width - cell_len(name) - 1, area.left), f" {name}")
+        return range(area.left - 1, sheet.width)
+    start = max(sheet.width - cell_len(name) - 1, area.left)
+    sheet.write(row, start, f" {name}")
+    return range(start)

@@ -7,6 +7,7 @@ import numpy as np
 from peaksep.export.separation import measure_unit
 from peaksep.export.style import typeset
 from peaksep.export.table import with_unit
+from peaksep.rounding import plain
 from peaksep.series.curves import Curves
 from peaksep.series.results import SeriesFit
 from peaksep.series.trends import Trend
@@ -31,13 +32,14 @@ def trend_figure(result: SeriesFit, parameter: str, trends: dict[int, Trend]) ->
     x, marks = result.axis[order], list[Mark]()
     for number, trend in trends.items():
         y, errors, ink = trend.values[order], trend.errors[order], max(number - 1, 0)
-        label = _peak_name(result, number) if number else ""
+        label = result.recipe.peaks[number - 1].label if number else ""
         if len(x) <= 25 or len(x) * max(len(trends), 2) <= _CROWDED:
             symbol = _SYMBOLS[ink % len(_SYMBOLS)] if len(trends) > 1 else "●"
             marks.insert(len(marks) // 2, Line(x, y, ink=ink))  # finer than the symbols' cells
-            marks.append(Points(x, y, label, ink, symbol, errors))
+            name = label or (_position(result, number) if len(trends) > 1 else _numbered(number))
+            marks.append(Points(x, y, name, ink, symbol, errors))
             continue
-        marks.append(Line(x, y, label, ink))
+        marks.append(Line(x, y, label or _numbered(number), ink))
         if len(trends) == 1:
             marks += [Line(x, y + side * errors, "", "muted", "dotted") for side in (-1, 1)]
         elif np.isfinite(y).any():
@@ -48,8 +50,15 @@ def trend_figure(result: SeriesFit, parameter: str, trends: dict[int, Trend]) ->
     return Figure([Chart(marks, trend_title(result, parameter))], result.axis_name)
 
 
-def _peak_name(result: SeriesFit, number: int) -> str:
-    return result.recipe.peaks[number - 1].label or f"peak {number}"
+def _numbered(number: int) -> str:
+    return f"peak {number}" if number else ""
+
+
+def _position(result: SeriesFit, number: int) -> str:
+    """Names a peak whose symbol is its number already."""
+    centers = result.trends["center"][number].values
+    known = centers[np.isfinite(centers)]
+    return plain(float(np.median(known)), 4) if known.size else _numbered(number)
 
 
 def trend_title(result: SeriesFit, parameter: str) -> str:

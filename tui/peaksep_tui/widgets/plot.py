@@ -5,12 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from rich.segment import Segment
-from rich.style import Style
-from textual.color import TRANSPARENT
 from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
-from textual.widget import Widget
 
 from peaksep.rounding import plain
 from peaksep_tui.actions import Action
@@ -19,10 +16,10 @@ from peaksep_tui.drawing.glyphs import ink_style
 from peaksep_tui.drawing.marks import Figure, Interval
 from peaksep_tui.drawing.picture import READOUT_WIDTH, Picture, draw
 from peaksep_tui.drawing.viewport import Viewport
-from peaksep_tui.terminal import Look
+from peaksep_tui.widgets.rows import RowWidget
 
 
-class Plot(Widget):
+class Plot(RowWidget):
     """Shows a `Figure` (see `drawing/marks.py`); its charts are stacked under one cursor.
 
         plot.show(Figure([Chart([Line(x, y)], "absorbance")], "cm⁻¹", backwards=True))
@@ -30,11 +27,10 @@ class Plot(Widget):
 
     Its keys only note a change and the next frame draws it, so held keys merge. The cursor stands
     on the points of the first curve, and it and the zoom outlive `show` while the x axis stays the
-    same. With `cursor=False` it has no keys. It takes a margin, but no border or padding.
+    same. With `cursor=False` it has no keys.
     """
 
     DEFAULT_CSS = "Plot { height: 1fr; width: 1fr; }"
-    ALLOW_SELECT = False
     ACTIONS = (
         Action("left h", "move(-1)", "Move the cursor left"),
         Action("right l", "move(1)", "Move the cursor right"),
@@ -146,46 +142,43 @@ class Plot(Widget):
             *(Region(start, area.top - 1, READOUT_WIDTH, 1) for area in picture.areas),
         ]
 
-    def render_lines(self, crop: Region) -> list[Strip]:
-        """Textual's own route would style and filter every row again at each step of the cursor."""
-        look: Look = getattr(self.app, "look", Look())
-        wanted = (self.figure, self.view, self.outer_size, look)
+    def rows(self, width: int, height: int) -> list[Strip]:
+        wanted = (self.figure, self.view, width, height, self.look)
         if wanted != self._drawn_for or self._picture is None:
             self._drawn_for = wanted
-            width, height = self.outer_size
-            self._picture = draw(self.figure, width, height, look, self.view, self._has_cursor)
-            self._strips = [self._filtered(self._picture.sheet.segments(y)) for y in range(height)]
-        picture, column = self._picture, self._column()
-        return [self._line(picture, y, column).crop(crop.x, crop.right) for y in crop.line_range]
-
-    def _filtered(self, segments: list[Segment]) -> Strip:
-        strip = Strip(segments)
-        for line_filter in self.app.get_line_filters():
-            strip = strip.apply_filter(line_filter, TRANSPARENT)
-        return strip
-
-    def _line(self, picture: Picture, y: int, column: int | None) -> Strip:
-        if not 0 <= y < len(self._strips):
-            return Strip.blank(picture.sheet.width, Style())
-        strip = self._strips[y]
-        overlay = None if column is None else self._overlay(picture, y, column)
-        if overlay is None:
-            return strip
-        start, text, selected = overlay
-        style = ink_style("muted" if len(text) == 1 else "accent", picture.sheet.look, selected)
-        start = max(min(start, strip.cell_length - len(text)), 0)
-        laid = self._filtered([Segment(text, style)])
-        return Strip.join([strip.crop(0, start), laid, strip.crop(start + len(text))])
+            self._picture = draw(self.figure, width, height, self.look, self.view, self._has_cursor)
+            lines = map(self._picture.sheet.segments, range(height))
+            self._strips = [Strip(self.filtered(line), width) for line in lines]
+        if (column := self._column()) is None:
+            return self._strips
+        rows = self._strips.copy()
+        inked: dict[str, list[Segment]] = {}
+        for y, strip in enumerate(rows):
+            if overlay := self._overlay(self._picture, y, column):
+                start, text, selected = overlay
+                if text not in inked:
+                    style = ink_style("muted" if len(text) == 1 else "accent", self.look, selected)
+                    inked[text] = self.filtered([Segment(text[:width], style)])
+                start = max(min(start, width - len(text)), 0)
+                before, _, after = _divided(strip, start, start + len(text))
+                rows[y] = Strip(before + inked[text] + after, width)
+        return rows
 
     def _overlay(self, picture: Picture, row: int, column: int) -> tuple[int, str, bool] | None:
         """Where, what and whether in reverse video the cursor writes on `row`."""
         x, across = self.cursor or 0.0, picture.areas[0].across
         if row == picture.axis_row:
             text = f" {to_resolution(x, (across.high - across.low) / across.cells / 4)} "
-            return column - len(text) // 2, text, True
+            free = picture.unnamed
+            return max(min(column - len(text) // 2, free.stop - len(text)), free.start), text, True
         for chart, area in zip(self.figure.charts, picture.areas, strict=False):
             if row == area.top - 1 and (value := chart.value_at(x)) is not None:
                 return picture.sheet.width, f" {plain(value)}", False
             if row in area.rows and picture.sheet.is_blank(row, column):
                 return column, "|" if picture.sheet.look.glyphs == "ascii" else "│", False
         return None
+
+
+def _divided(strip: Strip, start: int, stop: int) -> list[list[Segment]]:
+    """What lies before, between and after two columns."""
+    return [*Segment.divide(strip, (start, stop, strip.cell_length)), [], []][:3]

@@ -5,21 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rich.cells import cell_len
+from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
-from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
-from textual.widget import Widget
 
 from peaksep_tui.actions import Action
-from peaksep_tui.terminal import Look
+from peaksep_tui.dialogs.base import printable
+from peaksep_tui.widgets.rows import RowWidget
 
 Row = Sequence[str | Text]
+Cell = list[Segment]
 _SAMPLE = 60  # rows measured for the columns' widths, besides those on screen
 _LEAST_TEXT = 8
 _HEADING = -1
+_ROWS_KEPT = 500
 _COLUMN_ACTIONS = (
     Action("left h", "move_column(-1)", "Select the column to the left"),
     Action("right l", "move_column(1)", "Select the column to the right"),
@@ -35,7 +36,7 @@ class Column:
     """Above 0, it is left out of a table too narrow for it; the highest goes first."""
 
 
-class TableView(Widget):
+class TableView(RowWidget):
     """Rows under a heading, with a selected row and, if asked for, a selected column.
 
         table.show([Column("#"), Column("name", numeric=False)], [["1", "run[a].csv"]])
@@ -47,7 +48,6 @@ class TableView(Widget):
     """
 
     DEFAULT_CSS = "TableView { height: auto; width: 1fr; }"
-    ALLOW_SELECT = False
     ACTIONS: tuple[Action, ...] = (
         Action("up k", "move(-1)", "Select the row above"),
         Action("down j", "move(1)", "Select the row below"),
@@ -74,14 +74,13 @@ class TableView(Widget):
     ) -> None:
         """`cursor=False` marks no row and has no keys; `cells=True` marks one cell of the row."""
         super().__init__(id=id, classes=classes)
-        self._base = Style()
         if cells:
             self.ACTIONS += _COLUMN_ACTIONS
         self.row = self.column = self.count = 0
         self.columns: Sequence[Column] = ()
         self._has_cursor, self._by_cell = cursor, cells
         self._source: Callable[[int], Row] = lambda index: ()
-        self._rows: dict[int, list[Text]] = {}
+        self._rows: dict[int, list[Cell]] = {}
         self._widths: list[int] = []
         self._shown: dict[int, int] = {}
         self._strips: dict[tuple[int, int | None, bool], Strip] = {}
@@ -117,10 +116,8 @@ class TableView(Widget):
         self.select(self.row, self.column + columns)
 
     def cells(self, index: int) -> list[Text]:
-        """One row as it is shown."""
-        if index not in self._rows:
-            self._rows[index] = [self._text(cell) for cell in self._source(index)]
-        return self._rows[index]
+        """One row's cells in full, without their styles."""
+        return [Text("".join(part.text for part in cell)) for cell in self._cells(index)]
 
     action_move, action_move_column = move, move_column
 
@@ -136,37 +133,49 @@ class TableView(Widget):
     def get_content_height(self, *_: object) -> int:
         return self.count + 1
 
-    @property
-    def _look(self) -> Look:
-        return getattr(self.app, "look", Look())
+    def _cells(self, index: int) -> list[Cell]:
+        if index not in self._rows:
+            if len(self._rows) > _ROWS_KEPT:
+                self._rows.clear()
+            titles = (column.title for column in self.columns)
+            row = titles if index == _HEADING else self._source(index)
+            self._rows[index] = [self._cell(content) for content in row]
+        return self._rows[index]
 
-    def _text(self, cell: str | Text) -> Text:
-        text = Text(cell) if isinstance(cell, str) else cell.copy()
-        shown = self._look.spell(text.plain)
-        text.plain = "".join(char if char.isprintable() else " " for char in shown)
-        return text
+    def _cell(self, content: str | Text) -> Cell:
+        console = self.app.console
+        if isinstance(content, str):
+            parts = [Segment(content)]
+        else:
+            base = console.get_style(content.style)
+            parts = list(Segment.apply_style(content.render(console), base))
+        return [Segment(printable(self.look.spell(text)), style) for text, style, _ in parts]
 
-    def render_lines(self, crop: Region) -> list[Strip]:
-        self._base = self.rich_style  # too slow to ask for on every row
-        page = max(self.size.height - 1, 1)
+    def rows(self, width: int, height: int) -> list[Strip]:
+        page = max(height - 1, 1)
         top = min(max(self._top, self.row - page + 1), self.row)
         self._top = max(min(top, self.count - page), 0)
         self._measure(range(self._top, min(self._top + page, self.count)))
-        self._shown = self._fit(self.size.width - 2)
-        layout = self._shown, self.size.width, self._base, self._look
+        self._shown = self._fit(width - 2)
+        layout = self._shown, width, self.look
         if layout != self._laid_out or len(self._strips) > 4 * page:
             self._laid_out, self._strips = layout, {}
-        return super().render_lines(crop)
+        last = self._top + height - 2
+        rows = [
+            self._strip(index, width, index == last < self.count - 1)
+            for index in range(self._top, last + 1)
+        ]
+        return [self._strip(_HEADING, width, self._top > 0), *rows]
 
     def _measure(self, visible: range) -> None:
         """Widths only grow, so that columns hold still while the rows scroll."""
         rows = list(visible)
         if not self._widths:
-            self._widths = [cell_len(self._look.spell(column.title)) for column in self.columns]
-            rows += range(0, self.count, self.count // _SAMPLE + 1)
+            self._widths = [0] * len(self.columns)
+            rows += [_HEADING, *range(0, self.count, self.count // _SAMPLE + 1)]
         for index in rows:
-            for column, text in enumerate(self.cells(index)):
-                self._widths[column] = max(self._widths[column], text.cell_len)
+            for column, cell in enumerate(self._cells(index)):
+                self._widths[column] = max(self._widths[column], Segment.get_line_length(cell))
 
     def _fit(self, room: int) -> dict[int, int]:
         """The columns to show, with their widths."""
@@ -198,48 +207,41 @@ class TableView(Widget):
                 room -= least + 2
         return sorted(kept)
 
-    def render_line(self, y: int) -> Strip:
-        index = self._top + y - 1 if y else _HEADING
-        selected = self._has_cursor and index == self.row
-        more = self._top > 0 if y == 0 else y == self.size.height - 1 and index < self.count - 1
+    def _strip(self, index: int, width: int, more: bool) -> Strip:
+        """One row. With `more`, it ends in an arrow towards the rows that are out of view."""
+        look, selected = self.look, self._has_cursor and index == self.row < self.count
         key = index, self.column if selected else None, more
         if key not in self._strips:
-            line = self._line_at(index, selected, more)
-            line.stylize_before(self._base)
-            strip = Strip(line.render(self.app.console))
-            self._strips[key] = strip.adjust_cell_length(self.size.width, self._base)
+            body = self._body(index, width - 2, selected) if index < self.count else []
+            if index == _HEADING:
+                body = _styled(body, f"underline {look.muted}".removesuffix(" none"))
+            line = [Segment(">" if selected else " ", Style.parse(look.accent)), *body]
+            line = _styled(line, "bold") if selected else line
+            line = Segment.adjust_line_length(line, max(width - 1, 0))
+            arrow = look.spell("↑" if index == _HEADING else "↓") if more else " "
+            line.append(Segment(arrow[:width], Style.parse(look.accent)))
+            self._strips[key] = Strip(self.filtered(line), width)
         return self._strips[key]
 
-    def _line_at(self, index: int, selected: bool, more: bool) -> Text:
-        look = self._look
-        if index >= self.count:
-            return Text()
-        if index != _HEADING:
-            return self._line(
-                self.cells(index), ">" if selected else " ", self._more(more, "↓"), selected
-            )
-        titles = [Text(look.spell(column.title)) for column in self.columns]
-        line = self._line(titles, " ", self._more(more, "↑"))
-        line.stylize_before(look.muted)
-        line.stylize("underline", 1, len(line.plain.rstrip(" ↑^")))
-        return line
+    def _body(self, index: int, room: int, selected: bool) -> list[Segment]:
+        spare = room - sum(self._shown.values())
+        gap = Segment(" " * min(max(spare // max(len(self._shown) - 1, 1), 1), 3))
+        ellipsis = "" if self.look.glyphs == "ascii" else "…"
+        cells, body = self._cells(index), []
+        for column, width in self._shown.items():
+            part = _fitted(cells[column], width, self.columns[column].numeric, ellipsis)
+            marked = selected and self._by_cell and column == self.column
+            body += [gap, *(_styled(part, "reverse") if marked else part)]
+        return body[1:]
 
-    def _more(self, hidden: bool, arrow: str) -> str:
-        return self._look.spell(arrow) if hidden else " "
 
-    def _line(self, cells: list[Text], mark: str, end: str, selected: bool = False) -> Text:
-        spare = self.size.width - 2 - sum(self._shown.values())
-        gap = " " * min(max(spare // max(len(self._shown) - 1, 1), 1), 3)
-        parts = []
-        for index, width in self._shown.items():
-            part = cells[index].copy()
-            part.truncate(width, overflow="crop" if self._look.glyphs == "ascii" else "ellipsis")
-            part.align("right" if self.columns[index].numeric else "left", width)
-            if selected and self._by_cell and index == self.column:
-                part.stylize("reverse")
-            parts.append(part)
-        line = Text.assemble((mark, self._look.accent), Text(gap).join(parts))
-        if selected:
-            line.stylize(Style(bold=True))
-        line.truncate(max(self.size.width - 1, 0), overflow="crop", pad=True)
-        return line.append(end, self._look.accent)
+def _fitted(cell: Cell, width: int, right: bool, ellipsis: str) -> Cell:
+    spare = width - Segment.get_line_length(cell)
+    if spare < 0:
+        kept = Segment.adjust_line_length(cell, width - len(ellipsis))
+        return [*kept, Segment(ellipsis, kept[-1].style if kept else None)]
+    return [Segment(" " * spare), *cell] if right else [*cell, Segment(" " * spare)]
+
+
+def _styled(segments: list[Segment], style: str) -> list[Segment]:
+    return list(Segment.apply_style(segments, Style.parse(style)))

@@ -1,0 +1,37 @@
+"""What the widgets that draw their own rows share."""
+
+from __future__ import annotations
+
+from rich.segment import Segment
+from textual.color import TRANSPARENT
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from peaksep_tui.terminal import Look
+
+
+class RowWidget(Widget):
+    """Bypasses Textual's styling of each row, which costs more than a step of the cursor may.
+
+    So it takes a margin, but no border, padding or colours from CSS.
+    """
+
+    ALLOW_SELECT = False
+
+    @property
+    def look(self) -> Look:
+        return getattr(self.app, "look", Look())
+
+    def rows(self, width: int, height: int) -> list[Strip]:
+        """All of the widget, made of segments that have been through `filtered`."""
+        raise NotImplementedError
+
+    def filtered(self, segments: list[Segment]) -> list[Segment]:
+        for line_filter in self.app.get_line_filters():
+            segments = line_filter.apply(segments, TRANSPARENT)
+        return segments
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        rows = self.rows(*self.outer_size)[crop.y : crop.bottom]
+        return [row.crop(crop.x, crop.right) for row in rows]
