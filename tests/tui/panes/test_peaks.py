@@ -93,6 +93,7 @@ async def test_known_centers_are_typed_fixed_and_bounded_at_once():
         await user.answer("<22 all")
         await user.press("f")
         assert [p.fwhm for p in result(user).fit.peaks] == pytest.approx([22, 22, 20], abs=1)
+        assert user.screen.count("22 bound") == 2
 
 
 async def test_a_shared_width_is_shown_and_edited_as_it_will_be_fitted():

@@ -15,12 +15,12 @@ from peaksep.session import examples
 from peaksep.session.document import Session
 from peaksep.session.sources import Source
 from peaksep_tui import preferences
-from peaksep_tui.autosave import Recovery
 from peaksep_tui.commands import analysis, reading, saving
 from peaksep_tui.dialogs.choice import Choice, Confirm, Option
 from peaksep_tui.dialogs.paths import shown
 from peaksep_tui.jobs import Job
 from peaksep_tui.panes import pane_number
+from peaksep_tui.recovery import Recovery
 
 if TYPE_CHECKING:
     from peaksep_tui.app import PeaksepApp
@@ -198,7 +198,7 @@ def _recover(app: PeaksepApp, recovery: Recovery) -> None:
             app.autosave.flush()  # only then is the old copy spare
             recovery.discard()
 
-    _load(app, recovery.file, begin)
+    app.jobs.start(Job("Opening", recovery.load, begin, app.report, holds_keys=True))
 
 
 def _load(app: PeaksepApp, path: Path, then: Callable[[Session], None]) -> None:

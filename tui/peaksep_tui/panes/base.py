@@ -43,6 +43,7 @@ from peaksep.session.memo import Memo
 from peaksep_tui.actions import Action
 from peaksep_tui.commands import analysis
 from peaksep_tui.dialogs.base import Dialog, printable
+from peaksep_tui.frame import Backdrop
 from peaksep_tui.jobs import Job
 from peaksep_tui.panes import pane_number
 from peaksep_tui.results import Result
@@ -58,7 +59,7 @@ T = TypeVar("T")
 NO_DATA = "No spectrum is open. Press o to open a file."
 
 
-class Pane(Vertical):
+class Pane(Vertical, Backdrop):
     DEFAULT_CSS = """
     Pane { layers: default cover; }
     Pane > .cover {

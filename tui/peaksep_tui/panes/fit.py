@@ -48,6 +48,7 @@ class FitPane(FitSettingsPane):
     TERMS = (
         ("residual", "The data minus the fit: it should look like noise."),
         ("±", "One standard error; about twice that gives a 95% interval."),
+        ("bound", "The fit stopped at a bound that you set: the value is yours, not measured."),
         ("area %", "The peak's share of the area of all peaks."),
         ("seen in", "The peak's evidence, from a visible maximum down to the fit alone."),
         (

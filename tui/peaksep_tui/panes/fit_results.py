@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from rich.text import Text
 
 from peaksep.peaks.results import Fit, FittedPeak, Separation
@@ -61,11 +63,16 @@ def table(
 
 
 def _measure(fit: Fit, peak: FittedPeak, name: str) -> str:
+    """A value with its error, or with the reason why it has none."""
     if name in peak.shape:
-        text = with_error(peak.shape[name], peak.shape_err.get(name))
+        value, error = peak.shape[name], peak.shape_err.get(name)
     else:
-        text = with_error(getattr(peak, name), getattr(peak, f"{name}_err"))
-    return f"{text} fixed" if name in fit.guesses[peak.index].fixed else text
+        value, error = getattr(peak, name), getattr(peak, f"{name}_err")
+    text, guess = with_error(value, error), fit.guesses[peak.index]
+    if name in guess.fixed:
+        return f"{text} fixed"
+    held = not error and any(math.isclose(value, end) for end in guess.bounds.get(name, ()))
+    return f"{text} bound" if held else text
 
 
 def _interval(peak: FittedPeak, name: str) -> str:

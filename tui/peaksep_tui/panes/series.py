@@ -47,10 +47,10 @@ class SeriesPane(Pane):
     )
     ACTIONS = (
         Action("f", "fit", "Fit every spectrum", "fit all"),
-        Action("a", "auto", "Find the peaks in this spectrum, then fit them in all", "auto"),
+        Action("a", "auto", "Find the peaks in this spectrum, then fit them in all"),
         Action("g", "share", "Global fit: choose what all spectra share", "global"),
         Action("t", "trend", "Choose the parameter to plot", "trend"),
-        Action("p", "peak", "Plot the next peak alone, or all of them"),
+        Action("p", "peak", "Plot the next peak alone, or all of them", "peak"),
         Action("r", "ratio", "Plot the ratio of two peaks' areas"),
         Action("enter", "open", "Open the selected spectrum in the Fit pane", "open"),
         Action("v", "view", "Switch between the trends and the selected spectrum's fit"),
