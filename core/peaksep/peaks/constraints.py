@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peaksep.errors import PeaksepError
+from peaksep.peaks.points import Points
 from peaksep.peaks.settings import BASIC_PARAMETERS, FitSettings, Peak
 from peaksep.peaks.shapes import Shape
 from peaksep.spectrum import Array
@@ -56,13 +57,14 @@ def _shape_value(peak: Peak, shape: Shape, at: int) -> float:
     return min(max(peak.shape.get(extra.name, extra.start), extra.low), extra.high)
 
 
-def default_limits(x: Array, step: float, shape: Shape, settings: FitSettings) -> Limits:
+def default_limits(points: Points, shape: Shape, settings: FitSettings) -> Limits:
     """Centres stay in range, heights non-negative, and widths within what the points can show."""
-    first, last = float(x[0]), float(x[-1])
+    first, last = float(points.x[0]), float(points.x[-1])
+    tallest = 1e9 * points.largest  # a spike between two points could grow without end
     return {
         "center": (first, last),
-        "height": (-math.inf if settings.negative else 0.0, math.inf),
-        "fwhm": (step / 2, 2 * (last - first)),
+        "height": (-tallest if settings.negative else 0.0, tallest),
+        "fwhm": (points.step / 2, 2 * (last - first)),
         **{extra.name: (extra.low, extra.high) for extra in shape.extras},
     }
 

@@ -15,6 +15,7 @@ from peaksep.progress import Stage
 
 _USUAL: tuple[Model, ...] = ("gaussian", "product", "product2", "lorentzian", "sum", "pseudo-voigt")
 _MIX_AND_ENDS: tuple[Model, ...] = ("gaussian", "lorentzian", "pseudo-voigt")
+_MEANINGLESS = 2.0  # in BIC
 _CONTAINED: dict[Model, tuple[Model, ...]] = {
     "product2": ("gaussian", "product", "lorentzian"),
     "pseudo-voigt": ("gaussian", "lorentzian"),
@@ -67,7 +68,7 @@ def fit_models(
 
 
 def simplest_shape(entry: Entry) -> Entry:
-    """Gaussian or Lorentzian in place of the search's shared mix, if BIC prefers it."""
+    """Gaussian or Lorentzian in place of the search's shared mix, unless BIC prefers that."""
     settings = entry.settings
     if settings.found != "pseudo-voigt" or not settings.same_shape or len(entry.solutions) > 1:
         return entry
@@ -75,7 +76,9 @@ def simplest_shape(entry: Entry) -> Entry:
         refit_entry(entry, _settings_for(model, settings), entry.n_effective)
         for model in _MIX_AND_ENDS[:2]
     ]
-    return settle(min([*pure, entry], key=lambda each: each.criteria(entry.n_effective)[1]))
+    best = min(pure, key=lambda each: each.criteria(entry.n_effective)[1])
+    behind = best.criteria(entry.n_effective)[1] - entry.criteria(entry.n_effective)[1]
+    return settle(best) if behind < _MEANINGLESS else entry
 
 
 def _settings_for(model: Model, settings: FitSettings) -> FitSettings:

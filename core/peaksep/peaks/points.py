@@ -27,7 +27,8 @@ class Points:
         self.step = float(np.partition(steps, len(steps) // 2)[len(steps) // 2])
         self.raw = self.y if spectrum.unsmoothed is None else spectrum.unsmoothed
         self.span = float(np.ptp(self.y))
-        self.exact_rss = len(self.x) * (1e-14 * float(np.abs(self.y).max())) ** 2
+        self.largest = float(np.abs(self.y).max())
+        self.exact_rss = len(self.x) * (1e-14 * self.largest) ** 2
         self._thinned: dict[int, Points] = {}
 
     def __len__(self) -> int:

@@ -45,7 +45,7 @@ class Problem:
         if background is None:
             curves = peak_curves(self.shape, to_table(peaks, self.shape), points.x)
             background = self.background.nearest(points.s, points.y - curves.sum(axis=0))
-        limits = default_limits(points.x, points.step, self.shape, settings)
+        limits = default_limits(points, self.shape, settings)
         self.constraints = constrain(peaks, self.shape, background, limits, settings)
         whole, free = self.constraints.matrix.shape
         if free >= len(points):

@@ -38,6 +38,15 @@ class NoiseSpectrum:
     excess: float
     """The power at the lowest frequencies over that just above: a sensitive sign of misfit."""
 
+    @property
+    def allowance(self) -> float:
+        """The factor on variances for the doubt in this estimate, as in Student's t.
+
+        That is about `1 + 2.5/dof`, but the power at low frequencies is read off the end of a
+        fitted curve, and has only a quarter of the degrees of freedom behind it.
+        """
+        return 1.0 if self.white else min(1 + 10 / self.dof, 1.5)
+
 
 def transform(rows: Array) -> Transform:
     """The Fourier transform of each row, scaled so that its squares add up as the row's do."""

@@ -88,7 +88,7 @@ def assess(solution: Solution) -> Uncertainty:
         solution=solution,
         response=response,
         directions=directions,
-        covariance=response @ inner @ response.T,
+        covariance=response @ inner @ response.T * noise.allowance,
         blind=blind,
         residual=residual,
         noise=noise,
