@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.tui.shell.process import Terminal
+from tests.tui.shell.process import PATIENCE, Terminal
 from tests.tui.support import two_peaks_file
 
 SIZE = (120, 40)
@@ -54,6 +54,21 @@ def median_time(terminal, keys, repeats=15):
     return statistics.median(answer_time(terminal, keys[n % len(keys)]) for n in range(repeats))
 
 
+def cursor_step(terminal, name):
+    before = len(terminal.output)
+    report(f"{name} cursor step", median_time(terminal, "l", 20), 16)
+    report(f"{name} sent for a cursor step", (len(terminal.output) - before) / 20, None, "bytes")
+
+
+def longest_silence(terminal, text):
+    """The longest that the screen stands still until it shows `text`."""
+    times = [time.perf_counter()]
+    while text not in terminal.screen:
+        assert terminal.read(PATIENCE), f"no {text!r}"
+        times.append(time.perf_counter())
+    return 1000 * max(np.diff(times))
+
+
 def held_key_lag(terminal, keys, rate=50, count=100):
     """How long drawing goes on after the last repeat of a held key."""
     for n in range(count - 1):
@@ -88,7 +103,7 @@ def plots(folder, points):
             terminal.send(key)
             terminal.drain(3)
             name = f"{pane}, {points} points:"
-            report(f"{name} cursor step", median_time(terminal, "l"), 16)
+            cursor_step(terminal, name)
             report(f"{name} zoom", median_time(terminal, "++--"), 100)
             report(f"{name} lag after a held cursor key", held_key_lag(terminal, "lhhl"), 100)
         report(f"{name} lag after held zoom keys", held_key_lag(terminal, "+-" * 10), 200)
@@ -124,9 +139,20 @@ def many_files(folder, count=10_000):
         report(f"{count} files: lag after a held key", held_key_lag(terminal, ["\x1b[B"]), 200)
         start = time.perf_counter()
         terminal.send("*.csv\r")
-        terminal.expect(f"1/{count}", patience=600)
+        silence = longest_silence(terminal, f" 1/{count}")
         report(f"{count} files: opening them all", time.perf_counter() - start, None, "s")
+        report(f"{count} files: longest still screen meanwhile", silence, None)
         browse_series(terminal, f"{count} files")
+        for name in ("first", "next"):
+            start = time.perf_counter()
+            terminal.send(f"N{name}\x1b")
+            terminal.until(lambda name=name: name in autosaved(folder))
+            report(f"{count} files: {name} autosave", time.perf_counter() - start, None, "s")
+
+
+def autosaved(folder):
+    files = [f for f in folder.glob(".state/autosave/*") if f.suffix in (".toml", ".settings")]
+    return "".join(file.read_text(encoding="utf-8")[:500] for file in files)
 
 
 def wide_table(folder, count=10_000):
@@ -140,7 +166,7 @@ def wide_table(folder, count=10_000):
 
 def browse_series(terminal, name):
     terminal.drain(2)
-    report(f"{name}: cursor step", median_time(terminal, "l"), 16)
+    cursor_step(terminal, f"{name}:")
     report(f"{name}: next spectrum", median_time(terminal, "]"), 100)
     report(f"{name}: lag after holding ]", held_key_lag(terminal, "]"), 200)
 

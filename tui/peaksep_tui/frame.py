@@ -23,6 +23,7 @@ from peaksep_tui.terminal import Look
 
 MINIMUM_SIZE = (80, 24)
 MESSAGE_LINES = 5
+_ALWAYS_SHOWN = [action for action in GLOBAL_ACTIONS if action.keys in ("?", "q")]
 
 
 class Backdrop(Widget):
@@ -153,15 +154,10 @@ class Footer(Lines):
         shown = []
         for action in actions:
             keys = action.keys.split()
-            if (
-                action.footer
-                and keys
-                and keys[0] not in taken
-                and action not in GLOBAL_ACTIONS[-2:]
-            ):
+            if action.footer and keys and keys[0] not in taken and action not in _ALWAYS_SHOWN:
                 shown.append(action)
             taken.update(keys)
-        last = key_hints(_hints(GLOBAL_ACTIONS[-2:], look), look)
+        last = key_hints(_hints(_ALWAYS_SHOWN, look), look)
         width, hints = self.app.size.width - 2, _hints(shown, look)
         while hints and key_hints(hints, look).cell_len + last.cell_len + 2 > width:
             hints.pop()

@@ -54,8 +54,7 @@ def launch(
 
 
 def _set_environment() -> None:
-    # Read when Textual is imported. Our own filter reduces the colours, as the look says.
-    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "truecolor")
+    """Call it before Textual is imported, which is when Textual reads it."""
     os.environ.setdefault("TEXTUAL_FPS", "500")  # at 60, a key waits up to 16 ms to be drawn
     # After a dropped connection the user's shell would be left in a keyboard mode it cannot read.
     os.environ.setdefault("TEXTUAL_DISABLE_KITTY_KEY", "1")

@@ -13,6 +13,8 @@ from peaksep.session.document import Session
 
 UNDO_DEPTH = 1000
 MERGE_SECONDS = 1.0
+_Steps = deque[tuple[Session, str]]
+"""Sessions, each with the name of the change that leads from it or to it."""
 
 
 def fingerprint(path: Path) -> str | None:
@@ -35,8 +37,8 @@ class Document:
         """Start afresh. `saved` is False for work that exists nowhere else."""
         self.committed = session
         self._trial: Session | None = None
-        self._past: deque[tuple[Session, str]] = deque(maxlen=UNDO_DEPTH)
-        self._future: list[tuple[Session, str]] = []
+        self._past: _Steps = deque(maxlen=UNDO_DEPTH)
+        self._future: _Steps = deque()
         self._merge_until = 0.0
         self.embed = bool(session.sources) and all(source.embedded for source in session.sources)
         self.example = ""
@@ -99,11 +101,7 @@ class Document:
     def redo(self) -> str | None:
         return self._step(self._future, self._past)
 
-    def _step(
-        self,
-        source: deque[tuple[Session, str]] | list[tuple[Session, str]],
-        target: deque[tuple[Session, str]] | list[tuple[Session, str]],
-    ) -> str | None:
+    def _step(self, source: _Steps, target: _Steps) -> str | None:
         if not source:
             return None
         session, what = source.pop()

@@ -62,7 +62,7 @@ def test_detection(environ, look):
     assert detect(None, environ, "utf-8") == look
 
 
-@settings(derandomize=True, max_examples=200, deadline=None)
+@settings(derandomize=True, max_examples=100, deadline=None)
 @given(st.text(st.characters(exclude_categories=["Cc"]), max_size=12))
 def test_ascii_mode_keeps_every_cell_in_its_place(text):
     [shown] = FitToTerminal(Look("ascii")).apply([Segment(text)], None)

@@ -38,7 +38,6 @@ def test_the_methods_we_override_exist(owner, method, parameters):
         ("textual.app", "self._batch_count"),
         ("textual.app", "self._loop:"),
         ("textual.app", "self._exit = True"),
-        ("textual.constants", '"TEXTUAL_COLOR_SYSTEM"'),
         ("textual.constants", '"TEXTUAL_FPS"'),
         ("textual.constants", '"TEXTUAL_DISABLE_KITTY_KEY"'),
         ("textual.constants", '"TEXTUAL_SMOOTH_SCROLL"'),

@@ -53,7 +53,7 @@ async def test_two_instances_one_killed_and_one_hung_up_on_both_recover(data, st
 
     async with running(data) as user:
         await user.press("n")
-        assert user.session.range is None
+        assert (user.session.count, user.session.range) == (1, None)
     assert autosaves(state_folder) == [(900, 1900)]
     async with running() as user:
         await user.press("d", "y")

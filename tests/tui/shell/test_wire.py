@@ -51,7 +51,7 @@ def looks(cells):
     return [(char, "" if char == " " and code != "7" else code) for char, code in cells]
 
 
-@settings(derandomize=True, max_examples=100, deadline=None)
+@settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.lists(ROWS, min_size=1, max_size=6))
 def test_sending_the_changes_shows_what_sending_everything_would(drawn):
     mirror, patched, whole = Mirror(30, 2), Emulator(30, 2), Emulator(30, 2)

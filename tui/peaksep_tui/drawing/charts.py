@@ -177,11 +177,8 @@ def _model(
     for index, center, curve in sorted(parts, key=lambda part: part[0] == selected):
         # Tails are left out: together they would smear the background into a thick line.
         seen = np.flatnonzero(np.abs(curve) >= min(0.02 * tallest, 0.1 * np.abs(curve).max()))
-        body, y, chosen = (
-            slice(seen.min(initial=len(x)), seen.max(initial=0) + 1),
-            background + curve,
-            index == selected,
-        )
+        body = slice(seen.min(initial=len(x)), seen.max(initial=0) + 1)
+        y, chosen = background + curve, index == selected
         floor = background[body] if chosen else None
         marks.append(Line(x[body], y[body], "", index, "thin", floor, scales))
         marks.append(Label(center, float(np.interp(center, x, y)), str(index + 1), index, chosen))

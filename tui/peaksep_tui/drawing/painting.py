@@ -112,16 +112,12 @@ def _span(sheet: Cells, span: Span, area: Area) -> None:
 
 
 def _rule(sheet: Cells, rule: Rule, area: Area) -> None:
+    level, upright = ("╌", "╎") if sheet.look.glyphs == "braille" else ("- ", ":")
     if rule.y is not None and (cell := area.up.cell(rule.y)) is not None:
-        dashes = "╌" if sheet.look.glyphs == "braille" else "- "
-        sheet.write(
-            area.row(cell), area.left, (dashes * sheet.width)[: area.across.cells], rule.ink
-        )
+        sheet.write(area.row(cell), area.left, (level * sheet.width)[: area.across.cells], rule.ink)
     if rule.x is not None and (cell := area.across.cell(rule.x)) is not None:
         for row in area.rows:
-            sheet.write(
-                row, area.left + cell, "╎" if sheet.look.glyphs == "braille" else ":", rule.ink
-            )
+            sheet.write(row, area.left + cell, upright, rule.ink)
 
 
 def _lines(sheet: Cells, lines: list[Line], area: Area) -> None:

@@ -66,9 +66,8 @@ def _decimate(x: Array, y: Array) -> tuple[Array, Array]:
     # A column that only climbs or falls needs one point, which keeps a smooth curve thin.
     plain = high - low <= np.abs(rise) + 0.5
     middle = (low + high) / 2
-    turning = np.concatenate(([False], np.diff(middle)[:-1] * np.diff(middle)[1:] <= 0, [False]))[
-        : len(middle)
-    ]
+    turning = np.zeros(len(middle), bool)
+    turning[1:-1] = np.diff(middle)[:-1] * np.diff(middle)[1:] <= 0
     plain &= ~(turning & (high - low > 1))
     first = np.where(plain, middle, np.where(rise >= 0, low, high))
     second = np.where(rise >= 0, high, low)
