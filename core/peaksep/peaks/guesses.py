@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from peaksep.peaks.backgrounds import CURVES, ends
-from peaksep.peaks.constraints import to_table
+from peaksep.peaks.constraints import constrain, default_limits, parameter_names, to_table
+from peaksep.peaks.editing import pick
+from peaksep.peaks.points import Points
 from peaksep.peaks.settings import FitSettings, Peak
 from peaksep.peaks.shapes import SHAPES, Shape, peak_curves
 from peaksep.spectrum import Array, Spectrum
@@ -37,12 +39,35 @@ def complete(
     )
 
 
+def guess_shape(settings: FitSettings) -> Shape:
+    """The shape in which guesses are shown while the model is still open."""
+    return SHAPES[settings.models[0] if settings.models else "gaussian"]
+
+
+def constrained(
+    spectrum: Spectrum, peaks: Sequence[Peak], settings: FitSettings
+) -> tuple[Peak, ...]:
+    """The complete guesses where a fit starts them. Raises if bounds and ties contradict."""
+    whole, shape = list(complete(spectrum, peaks, settings)), guess_shape(settings)
+    enabled = [at for at, peak in enumerate(whole) if peak.enabled]
+    if not enabled or len(spectrum) < 2:
+        return tuple(whole)
+    limits = default_limits(Points(spectrum), shape, settings)
+    limits["center"] = (-np.inf, np.inf)  # a peak out of range stays there
+    held = constrain(pick(whole, enabled), shape, np.empty(0), limits, settings)
+    table = (held.matrix @ held.start + held.offset).reshape(-1, len(enabled)).T
+    for at, (center, height, fwhm, *extras) in zip(enabled, table.tolist(), strict=True):
+        own = {**whole[at].shape, **dict(zip(parameter_names(shape)[3:], extras, strict=True))}
+        whole[at] = replace(whole[at], center=center, height=height, fwhm=fwhm, shape=own)
+    return tuple(whole)
+
+
 def preview(
     spectrum: Spectrum, peaks: Sequence[Peak], settings: FitSettings | None = None
 ) -> tuple[Array, Array]:
     """A background and one curve for each guess on the spectrum's x; zero for a disabled one."""
     settings = settings or FitSettings()
-    shape: Shape = SHAPES[settings.models[0] if settings.models else "gaussian"]
+    shape = guess_shape(settings)
     curves = peak_curves(shape, to_table(complete(spectrum, peaks, settings), shape), spectrum.x)
     curves[[not peak.enabled for peak in peaks]] = 0
     rest = replace(spectrum, y=spectrum.y - curves.sum(axis=0)).cleaned()

@@ -9,15 +9,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 from rich.text import Text
 
 from peaksep.errors import PeaksepError
 from peaksep.peaks import editing
-from peaksep.peaks.constraints import constrain, default_limits, parameter_names
-from peaksep.peaks.guesses import complete
+from peaksep.peaks.constraints import parameter_names
+from peaksep.peaks.guesses import complete, constrained, guess_shape
 from peaksep.peaks.settings import BASIC_PARAMETERS, FitSettings, Peak, Tie, Tied
-from peaksep.peaks.shapes import SHAPES, Extra, Shape
+from peaksep.peaks.shapes import Extra, Shape
 from peaksep.rounding import plain
 from peaksep.session.document import Session
 from peaksep.spectrum import Spectrum
@@ -41,7 +40,7 @@ class Values:
 
     @property
     def shape(self) -> Shape:
-        return SHAPES[self.settings.models[0] if self.settings.models else "gaussian"]
+        return guess_shape(self.settings)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -62,20 +61,7 @@ class Values:
 
     def constrained(self, peaks: Sequence[Peak]) -> tuple[Peak, ...]:
         """Raises if the bounds and ties contradict each other, as the fit would later."""
-        whole, x = list(complete(self.spectrum, peaks, self.settings)), self.spectrum.x
-        enabled = [at for at, peak in enumerate(whole) if peak.enabled]
-        if not enabled:
-            return tuple(whole)
-        limits = default_limits(x, float(np.ptp(x)) / len(x), self.shape, self.settings)
-        limits = {**limits, "center": (-math.inf, math.inf)}  # a peak out of range stays there
-        held = constrain(
-            editing.pick(whole, enabled), self.shape, np.empty(0), limits, self.settings
-        )
-        table = (held.matrix @ held.start + held.offset).reshape(-1, len(enabled)).T
-        for at, (center, height, fwhm, *extras) in zip(enabled, table.tolist(), strict=True):
-            shape = {**whole[at].shape, **dict(zip(self.names[3:], extras, strict=True))}
-            whole[at] = replace(whole[at], center=center, height=height, fwhm=fwhm, shape=shape)
-        return tuple(whole)
+        return constrained(self.spectrum, peaks, self.settings)
 
     def edited(self, session: Session, index: int, peak: Peak) -> Session:
         """The session with `peak`, an edit of the guess that is shown at `index`.
