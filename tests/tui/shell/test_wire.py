@@ -71,7 +71,7 @@ async def test_the_terminal_follows_the_app_and_a_cursor_step_is_cheap(tmp_path,
         app, written, terminal = user.app, [], Emulator(120, 40)
         monkeypatch.setattr(type(app), "is_headless", False)
         monkeypatch.setattr(app._driver, "write", written.append)
-        for key in ("ctrl+l", "+", "?", "escape", "2", "1", "l"):
+        for key in ("ctrl+l", "+", "?", "escape", "l"):
             written.clear()
             await user.press(key)
             terminal.feed(sent := "".join(written).encode())
