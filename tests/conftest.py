@@ -1,6 +1,11 @@
 """Keeps every test away from the user's own state folder and terminal settings."""
 
+import os
+
 import pytest
+
+# The tests run in parallel, and BLAS threads would only wait for each other's cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)
