@@ -7,6 +7,7 @@ same files and start from the same guesses. Memory is read from /proc, so on Lin
 """
 
 import argparse
+import contextlib
 import json
 import os
 import subprocess
@@ -80,7 +81,8 @@ def run(command):
         process = subprocess.Popen(command, stdout=printed, stderr=subprocess.DEVNULL)
         while process.poll() is None:
             memory = max(memory, resident(process.pid))
-            time.sleep(0.02)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(0.2)
         seconds = time.perf_counter() - start
         if process.returncode:
             raise SystemExit(f"{command} ended with status {process.returncode}")
@@ -96,6 +98,7 @@ def fit_command(folder, *more):
 def speed(scratch, fitted_by_lmfit):
     folder, step = scratch / "speed", max(400 // fitted_by_lmfit, 1)
     write_files(folder, 400)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # both sides run compiled, as when installed
     loop = f"from tests.benchmarks.series import lmfit_loop; lmfit_loop({str(folder)!r}, {step})"
     run([sys.executable, "-c", loop.replace(f", {step})", ", 400)")])  # both sides warm up
     run(fit_command(folder / "spectrum00000.csv", str(folder / "spectrum00001.csv"), "--workers=2"))

@@ -33,6 +33,7 @@ _NEAR = 0.05  # a pair this close to a limit, in parts of it, could be on either
 class _Outline:
     """A peak as its first three derivatives against the distance from its centre."""
 
+    shape: tuple[Model, tuple[float, ...]]
     u: Array
     derivatives: Array
 
@@ -116,9 +117,8 @@ def _unit_outline(model: Model, extras: tuple[float, ...]) -> tuple[Array, Array
 
 def _outline(model: Model, extras: tuple[float, ...], height: float, fwhm: float) -> _Outline:
     t, derivatives = _unit_outline(model, extras)
-    return _Outline(
-        t * (fwhm / 2), derivatives * (height * (2 / fwhm) ** np.array([[1], [2], [3]]))
-    )
+    scales = [[height * (2 / fwhm) ** order] for order in (1, 2, 3)]
+    return _Outline((model, extras), t * (fwhm / 2), derivatives * np.array(scales))
 
 
 def _shows_two(a: _Outline, b: _Outline, distance: float, order: int) -> bool:
@@ -156,7 +156,8 @@ def _crossings(a: _Outline, b: _Outline, order: int) -> Iterator[float]:
                 turned = angle_b + turns * turn
                 low, high = max(angle_a[0], turned[0]), min(angle_a[-1], turned[-1])
                 angles = np.concatenate([angle_a, turned])
-                angles = np.sort(angles[(low <= angles) & (angles <= high)])
+                angles.sort(kind="stable")  # quick on two sorted runs
+                angles = angles[angles.searchsorted(low) : angles.searchsorted(high, "right")]
                 gap = np.interp(angles, angle_a, size_a) - np.interp(angles, turned, size_b)
                 for at in (gap[:-1] * gap[1:] <= 0).nonzero()[0].tolist():
                     share = gap[at] / (gap[at] - gap[at + 1]) if gap[at] else 0.0
@@ -167,15 +168,24 @@ def _crossings(a: _Outline, b: _Outline, order: int) -> Iterator[float]:
 def _branches(peak: _Outline, order: int, sign: float) -> list[tuple[Array, Array, Array]]:
     """The peak's curve as angle, log radius and place, in pieces along which the angle rises."""
     value, slope = sign * peak.derivatives[order - 1 : order + 1]
-    angle, size = np.arctan2(slope, value), np.log(value * value + slope * slope + 1e-300)
-    steps = angle[1:] - angle[:-1]
-    wraps = np.rint(steps / (2 * math.pi)) * (2 * math.pi)
-    angle[1:] -= wraps.cumsum()
-    rising = steps > wraps
-    turns = ((rising[1:] != rising[:-1]).nonzero()[0] + 1).tolist()
-    branches = []
-    for first, last in pairwise([0, *turns, len(steps)]):
-        piece, way = slice(first, last + 1), 1 if rising[first] else -1
-        if last - first > 2:  # shorter ones are rounding noise in the far tails
-            branches.append((angle[piece][::way], size[piece][::way], peak.u[piece][::way]))
-    return branches
+    unwrap, pieces = _winding(*peak.shape, order, sign)
+    angle, size = np.arctan2(slope, value) + unwrap, np.log(value * value + slope * slope + 1e-300)
+    return [(angle[piece], size[piece], peak.u[piece]) for piece in pieces]
+
+
+@lru_cache(maxsize=256)
+def _winding(
+    model: Model, extras: tuple[float, ...], order: int, sign: float
+) -> tuple[Array, list[slice]]:
+    """The whole turns of a shape's curve, and its pieces. Height and width change neither."""
+    value, slope = sign * _unit_outline(model, extras)[1][order - 1 : order + 1]
+    wrapped = np.arctan2(slope, value)
+    angle = np.unwrap(wrapped)
+    rising = np.diff(angle) > 0
+    turns = (np.flatnonzero(rising[1:] != rising[:-1]) + 1).tolist()
+    pieces = [
+        slice(first, last + 1) if rising[first] else slice(last, first - 1 if first else None, -1)
+        for first, last in pairwise([0, *turns, len(rising)])
+        if last - first > 2  # shorter ones are rounding noise in the far tails
+    ]
+    return angle - wrapped, pieces

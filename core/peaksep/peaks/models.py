@@ -46,7 +46,10 @@ def fit_models(
     for done, model in enumerate(order):
         stage.begin(0.8 * done / len(order), f"fitting {SHAPES[model].title}")
         own = _settings_for(model, settings)
-        if model in afresh:
+        # Once one model leaves only noise, it has shown the others where the peaks are.
+        if model in settings.models or (
+            model in afresh and not any(map(_is_clean, entries.values()))
+        ):
             entries[model] = fit_entry("", peaks, regions, own)
             continue
         try:
@@ -89,6 +92,10 @@ def _settings_for(model: Model, settings: FitSettings) -> FitSettings:
     shared = model == "pseudo-voigt" or (settings.same_shape and not by_search)
     found = model if by_search and model in _MIX_AND_ENDS else None
     return replace(settings, models=(model,), same_shape=shared, found=found)
+
+
+def _is_clean(entry: Entry) -> bool:
+    return bool(entry.optima) and not any(optimum.best.structured for optimum in entry.optima)
 
 
 def _worth(entries: dict[Model, Entry]) -> float:
