@@ -22,7 +22,7 @@ from peaksep.peaks.optimum import vagueness
 from peaksep.peaks.problem import Solution
 from peaksep.peaks.uncertainty import Uncertainty, assess
 
-_LEAST_GAIN = 18.0  # a χ² that noise reaches in about one search in a hundred
+_LEAST_GAIN = 18.0  # a χ² that noise seldom reaches in a range of ten peak widths
 _MOST_ADDED = 5
 _SLOW = 0.7  # a peak that leaves more than this of a misfit's RSS has hardly mended it
 _VAGUE, _CERTAIN = 0.5, 0.04
@@ -37,8 +37,10 @@ def gain(smaller: Solution, larger: Uncertainty) -> float:
 
 
 def needed(fit: Uncertainty) -> float:
-    """BIC's price for three more parameters."""
-    return max(3 * math.log(fit.n_effective), _LEAST_GAIN)
+    """BIC's price for three more parameters, or more if a peak had many places to be found in."""
+    places = 2 * fit.solution.problem.points.half / fit.solution.table[:, 2].min(initial=np.inf)
+    by_chance = _LEAST_GAIN + 2.5 * math.log(max(places / 10, 1))
+    return max(3 * math.log(fit.n_effective), by_chance)
 
 
 class Selection:
@@ -133,7 +135,7 @@ class Selection:
     def _is_noise(self, fit: Uncertainty) -> Solution | None:
         vague = vagueness(fit)
         suspects = [at for at in _removable(fit.solution) if vague[at] > _CERTAIN]
-        if fit.structured or not suspects:
+        if not suspects or (fit.structured and not _is_drowned(fit)):
             return None
         smaller = self._without(
             fit, sorted(suspects, key=lambda at: -vague[at])[:3], _LEAST_GAIN / 2
@@ -183,6 +185,12 @@ class Selection:
         return [
             at for at in _removable(solution) if hopeless[at] or (doubtful[at] and at in unseen)
         ]
+
+
+def _is_drowned(fit: Uncertainty) -> bool:
+    """A residual of many waves, nearly as large as the signal, is slow noise and no shape error."""
+    spread = math.sqrt(fit.solution.rss / len(fit.residual))
+    return spread > 0.1 * fit.solution.problem.points.span and fit.noise.dof > 12
 
 
 def _removable(solution: Solution) -> list[int]:

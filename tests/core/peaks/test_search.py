@@ -10,7 +10,7 @@ from peaksep.peaks.settings import FitSettings, Peak
 from peaksep.processing.prepare import prepare
 from peaksep.spectrum import Spectrum
 from sessions.simulate.silica import STRESSED, simulate
-from tests.simulation import KINDS, blend, is_solved, pseudo_voigt
+from tests.simulation import KINDS, blend, is_solved, noise, pseudo_voigt
 from tests.support import shared
 
 
@@ -46,19 +46,19 @@ def test_noise_gives_no_peak_and_a_lone_peak_one(kind, count):
 @pytest.mark.parametrize(
     ("mix", "model"), [(0, "gaussian"), (0.5, "pseudo-voigt"), (1, "lorentzian")]
 )
-@pytest.mark.parametrize("noise", [0, 1e-3])
-def test_finds_a_hidden_peak_and_the_shape(mix, model, noise):
+@pytest.mark.parametrize("size", [0, 1e-3])
+def test_finds_a_hidden_peak_and_the_shape(mix, model, size):
     x = np.linspace(0, 100, 600)
     y = pseudo_voigt(x, 47, 1, 12, mix) + pseudo_voigt(x, 54, 0.3, 12, mix)
-    result = search(Spectrum(x, y + np.random.default_rng(0).normal(0, noise, 600)))
+    result = search(Spectrum(x, y + np.random.default_rng(0).normal(0, size, 600)))
     assert [peak.center for peak in result.fit.peaks] == pytest.approx([47, 54], abs=0.5)
     assert (result.fit.model, result.fit.peaks[0].evidence) == (model, "maximum")
     assert result.fit.peaks[1].evidence in ("fit", "fourth derivative")
 
 
-@pytest.mark.parametrize("noise", [0, 5e-5])
-def test_the_papers_six_peaks(noise):
-    peaks = search(simulate(STRESSED, noise, points=1001)).fit.peaks
+@pytest.mark.parametrize("size", [0, 5e-5])
+def test_the_papers_six_peaks(size):
+    peaks = search(simulate(STRESSED, size, points=1001)).fit.peaks
     assert [peak.center for peak in peaks] == pytest.approx([row[0] for row in STRESSED], abs=25)
 
 
@@ -129,3 +129,9 @@ def test_a_whole_infrared_spectrum_is_fitted_in_regions():
     result = real("science/biodiesel_series/biodiesel.csv")
     assert result.fit.settings.breaks and any("regions" in text for text in result.warnings)
     assert all(has_band(result, center, 8) for center in (723, 1377, 1458, 2853, 2922, 2955))
+
+
+@pytest.mark.parametrize("kind", ["white", "apodized", "zero-filled"])
+def test_short_stretches_of_noise_hardly_ever_give_a_peak(kind):
+    draws = (noise(kind, 200, np.random.default_rng(seed)) for seed in range(40))
+    assert sum(len(search(Spectrum(np.arange(200), y)).fit.peaks) for y in draws) <= 1
