@@ -8,6 +8,7 @@ import select
 import signal
 import sys
 import threading
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +17,8 @@ from peaksep_tui.terminal import Glyphs
 
 if TYPE_CHECKING:
     from peaksep_tui.app import PeaksepApp
+
+_LAST_SAVE_SECONDS = 10
 
 
 def launch(
@@ -81,8 +84,12 @@ def _save_on_hang_up(app: PeaksepApp) -> None:
         """Under some shells and wrappers the terminal goes and no signal comes."""
         poll = select.poll()
         poll.register(0, select.POLLHUP)
-        if poll.poll()[0][1] & select.POLLHUP:
-            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGHUP)
+        if poll.poll()[0][1] & (select.POLLHUP | select.POLLERR):
+            # A signal that lands just as the main thread goes to sleep does not wake it.
+            for _ in range(10 * _LAST_SAVE_SECONDS):
+                signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGHUP)
+                time.sleep(0.1)
+            _exit_now(128 + signal.SIGHUP)  # autosaves are atomic, so the last one stays whole
 
     signal.signal(signal.SIGHUP, hang_up)
     if hasattr(select, "poll"):
