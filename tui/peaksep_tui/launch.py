@@ -84,7 +84,9 @@ def _save_on_hang_up(app: PeaksepApp) -> None:
         """Under some shells and wrappers the terminal goes and no signal comes."""
         poll = select.poll()
         poll.register(0, select.POLLHUP)
-        if poll.poll()[0][1] & (select.POLLHUP | select.POLLERR):
+        while not (events := poll.poll(1000)):  # an endless wait can miss the moment
+            pass
+        if events[0][1] & (select.POLLHUP | select.POLLERR):
             # A signal that lands just as the main thread goes to sleep does not wake it.
             for _ in range(10 * _LAST_SAVE_SECONDS):
                 signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGHUP)
