@@ -103,9 +103,10 @@ def taken(record: Record, rows: Rows | int) -> Record:
             return value.take(rows)
         return taken(value, rows) if is_dataclass(value) else value
 
-    return type(record)(
-        *(part(getattr(record, name)) for name in vars(type(record))["__match_args__"])
-    )
+    # With what it has cached, which then need not be worked out again.
+    other = object.__new__(type(record))
+    vars(other).update({name: part(value) for name, value in vars(record).items()})
+    return other
 
 
 def column(each: Each) -> Array:

@@ -12,6 +12,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from peaksep.batch import interpolated
 from peaksep.spectrum import Array
@@ -46,15 +47,19 @@ def noise_levels(y: Array) -> Array:
     sums = np.zeros((len(y), count + 1))
     np.cumsum(y - y.mean(axis=1, keepdims=True), axis=1, out=sums[:, 1:])
     spreads = _Spreads(sums)
-    levels = [
-        _plateau(_scales(spreads, row, count, span))
-        or float(np.diff(y[row], _ORDER).std()) / _GAIN / 10
-        for row, span in enumerate(spans.tolist())
-    ]
+    levels = np.array(
+        [
+            _plateau(_scales(spreads, row, count, span))
+            or float(np.diff(y[row], _ORDER).std()) / _GAIN / 10
+            for row, span in enumerate(spans.tolist())
+        ]
+    )
     if count >= _FEWEST_FOR_ECHO:
         one, two = (_middle_size(y[:, 2 * n :] - 2 * y[:, n:-n] + y[:, : -2 * n]) for n in (1, 2))
-        for row in np.flatnonzero((_WALKING[0] * one < two) & (two < _WALKING[1] * one)):
-            levels[row] = max(levels[row], _PER_WINDOW * _window(y[row]) * spreads[1][row][1])
+        rows = np.flatnonzero((_WALKING[0] * one < two) & (two < _WALKING[1] * one))
+        if rows.size:
+            finest = np.array([spreads[1][row][1] for row in rows.tolist()])
+            levels[rows] = np.maximum(levels[rows], _PER_WINDOW * _windows(y[rows]) * finest)
     return np.asarray(np.maximum(levels, _ROUNDING * spans))
 
 
@@ -62,22 +67,24 @@ def _middle_size(values: Array) -> Array:
     return np.sort(np.abs(values))[..., values.shape[-1] // 2]
 
 
-def _window(y: Array) -> int:
-    """The length of a boxcar or Savitzky-Golay filter that y has passed, or 0.
+def _windows(y: Array) -> Array:
+    """For each row, the length of a boxcar or Savitzky-Golay filter that it has passed, or 0.
 
     Each noisy point makes one jump as it enters the window and the opposite one as it leaves, so
     the differences hold a single sharp echo.
     """
-    jumps = np.diff(y, 3)
-    usual = _middle_size(jumps)
-    jumps = np.clip(jumps, -_CLIPPED * usual, _CLIPPED * usual)
-    longest = min(_LONGEST_WINDOW, len(y) // 6)
-    echoes = np.correlate(np.append(jumps, np.zeros(2 * longest)), jumps)
-    echoes /= echoes[0] or 1.0
-    lag = _SHORTEST_WINDOW + int(np.argmin(echoes[_SHORTEST_WINDOW:longest]))
-    is_clear = -echoes[lag] > max(_ECHO, _ECHO_BY_CHANCE / math.sqrt(len(y)))
-    is_sharp = min(echoes[lag - 1], echoes[lag + 1]) > -echoes[lag] / 5
-    return lag if is_clear and is_sharp and abs(echoes[2 * lag]) < -0.7 * echoes[lag] else 0
+    jumps, count = np.diff(y, 3), y.shape[1]
+    most = _CLIPPED * _middle_size(jumps)[:, None]
+    jumps = np.minimum(np.maximum(jumps, -most), most)
+    longest = min(_LONGEST_WINDOW, count // 6)
+    padded = np.concatenate([jumps, np.zeros((len(y), 2 * longest))], axis=1)
+    echoes = np.vecdot(sliding_window_view(padded, jumps.shape[1], 1), jumps[:, None])
+    echoes /= np.where(echoes[:, :1] > 0, echoes[:, :1], 1.0)
+    lag = _SHORTEST_WINDOW + np.argmin(echoes[:, _SHORTEST_WINDOW:longest], axis=1)
+    before, echo, after, twice = echoes[np.arange(len(y)), [lag - 1, lag, lag + 1, 2 * lag]]
+    is_clear = -echo > max(_ECHO, _ECHO_BY_CHANCE / math.sqrt(count))
+    is_sharp = np.minimum(before, after) > -echo / 5
+    return np.where(is_clear & is_sharp & (np.abs(twice) < -0.7 * echo), lag, 0.0)
 
 
 def _plateau(scales: Iterator[tuple[int, float, float]]) -> float:

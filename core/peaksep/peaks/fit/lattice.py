@@ -15,7 +15,7 @@ from itertools import product
 
 import numpy as np
 
-from peaksep.batch import Rows
+from peaksep.batch import Rows, combined
 from peaksep.peaks.fit.crossings import DETECTION, Limit, Outline, limit, outline, shows_two
 from peaksep.peaks.model.settings import Model
 from peaksep.peaks.model.shapes import SHAPES
@@ -24,7 +24,7 @@ from peaksep.spectrum import Array, Mask
 _SPACINGS = (0.2, 0.05)  # in the ratios' logarithms
 _COARSER = 2.5  # in the shape parameters, on which a limit depends less
 _ONE_BRANCH = 0.4  # in δ: a crossing that moves further across a cell is another one
-_STEEPEST = 4.0  # how much faster than its place a limit can change, short of a jump
+_STEEPEST = 6.0  # how much faster than its place a limit can change, short of a jump
 _MOST_CELLS = 4096
 _FEWEST = 8  # pairs that are worth a lattice
 _STEP = 0.01  # in half widths, for differences
@@ -80,17 +80,17 @@ class Outlines:
     def _from_lattice(self, rows: Rows, order: int, spacing: float, found: Array) -> Rows:
         """Fill in the rows whose limit follows from their cell's corners, and return the rest."""
         scaled = self.places[rows] / _sides(spacing, self.places.shape[1])
-        corners = self._corners(np.floor(scaled).astype(int), order, spacing)
-        low, high = corners.min(axis=1), corners.max(axis=1)
+        cells, own = self._corners(np.floor(scaled).astype(int), order, spacing)
+        corners, low, high = cells[own], cells.min(axis=1)[own], cells.max(axis=1)[own]
         with np.errstate(invalid="ignore"):
             spread = high - low
         exact = np.where(high[:, 0] == 0, 0, np.inf)
-        exact[np.isnan(corners[..., 0]).all(axis=1)] = np.nan
+        exact[np.isnan(np.fmax.reduce(cells[..., 0], axis=1))[own]] = np.nan
         if (even := spread[:, 2:].max(axis=1) < _ONE_BRANCH).any():
             within = (scaled[even] % 1)[:, None]
             ends = list(product((0, 1), repeat=scaled.shape[1]))
             shares = np.where(ends, within, 1 - within).prod(axis=2)
-            guess = np.einsum("sc,scv->sv", shares, corners[even])
+            guess = combined(shares, corners[even])
             reached = self._followed(rows[even], order, guess[:, 2:])
             exact[even] = np.where(np.abs(reached - guess[:, 0]) < spacing**2, reached, np.inf)
         # Where one crossing takes over from another, the limit is whichever of them exists.
@@ -113,44 +113,51 @@ class Outlines:
         found[rows[done]] = np.column_stack([exact, high[:, 1] + spacing**2])[done]
         return np.asarray(rows[~done])
 
-    def _corners(self, cells: Rows, order: int, spacing: float) -> Array:
-        """(pairs, corners, `Limit`); infinite in a cell that too few pairs have asked for."""
-        members: dict[tuple[int, ...], list[int]] = {}
-        for at, cell in enumerate(map(tuple, cells.tolist())):
-            members.setdefault(cell, []).append(at)
-        corners = np.full((len(cells), 2 ** cells.shape[1], len(Limit._fields)), np.inf)
-        for cell, own in members.items():
-            key = self.model, order, spacing, cell
-            _asked[key] += len(own)
+    def _corners(self, cells: Rows, order: int, spacing: float) -> tuple[Array, Rows]:
+        """(cells, corners, `Limit`), infinite where too few pairs have asked; each pair's cell."""
+        shifted = cells - cells.min(axis=0)
+        codes = np.ravel_multi_index(tuple(shifted.T), tuple(shifted.max(axis=0) + 1))
+        _, first, own, counts = np.unique(
+            codes, return_index=True, return_inverse=True, return_counts=True
+        )
+        corners = np.full((len(first), 2 ** cells.shape[1], len(Limit._fields)), np.inf)
+        for at, (cell, count) in enumerate(
+            zip(cells[first].tolist(), counts.tolist(), strict=True)
+        ):
+            key = self.model, order, spacing, tuple(cell)
+            _asked[key] += count
             if _asked[key] >= cells.shape[1]:  # its neighbours share most corners
-                corners[own] = _cell(*key)
+                corners[at] = _cell(*key)
         if len(_asked) > _MOST_CELLS:
             _asked.clear()
-        return corners
+        return corners, own
 
     def _followed(self, rows: Rows, order: int, start: Array) -> Array:
         """The distance at the crossing nearest to `start`; NaN where that is not reached."""
         heights, fwhm, extras = _peaks(self.model, self.places[rows])
-        shape, half = SHAPES[self.model], fwhm / 2
-        u, distance = np.array(start), np.full(len(rows), np.nan)
-        live = np.flatnonzero(np.isfinite(u).all(axis=1))
+        # The pairs lie along the last axis, where NumPy is quickest.
+        shape, half, extras = SHAPES[self.model], fwhm.T / 2, extras.swapaxes(0, 1)
+        u, distance = start.T.copy(), np.full(len(rows), np.nan)
+        live = np.flatnonzero(np.isfinite(u).all(axis=0))
         orders = order + np.arange(3)
         with np.errstate(all="ignore"):
-            scales = heights[..., None] / half[..., None] ** orders
+            scales = heights.T / half ** orders[:, None, None]
             for _ in range(_NEWTON_STEPS):
                 if not live.size:
                     break
-                t = (u[live] / half[live]).reshape(-1, 1) + _STEP * np.arange(-2, 3)
-                slopes = shape.profile(t, extras[live].reshape(len(t), extras.shape[-1]))[1]
-                each = np.vecdot(slopes[:, None], _STENCIL[orders - 1]).reshape(-1, 2, 3)
-                (a0, a1, a2), (b0, b1, b2) = (each * scales[live]).transpose(1, 2, 0)
+                t = (u / half).take(live, axis=1) + _STEP * np.arange(-2, 3)[:, None, None]
+                own = extras[:, live].reshape(2 * len(live), len(shape.extras))
+                slopes = shape.profile(t.reshape(len(t), -1).T, own)[1]
+                each = (_STENCIL[orders - 1] @ slopes.T).reshape(3, 2, -1)
+                (a0, b0), (a1, b1), (a2, b2) = each * scales.take(live, axis=2)
                 first, second = a0 + b0, a1 + b1
                 move = np.array([b1 * second - b2 * first, a2 * first - a1 * second])
                 move /= a1 * b2 - a2 * b1
-                u[live] += move.T
+                u[0, live] += move[0]
+                u[1, live] += move[1]
                 size = np.abs(move).max(axis=0)
                 arrived = live[size < _ARRIVED]
-                distance[arrived] = u[arrived, 0] - u[arrived, 1]
+                distance[arrived] = u[0, arrived] - u[1, arrived]
                 live = live[(size >= _ARRIVED) & (size < 1)]
         return distance
 

@@ -8,12 +8,12 @@ The starts are fixed, so the same input gives the same answer.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, combinations
 
 import numpy as np
 
-from peaksep.batch import Each, diagonal, times
+from peaksep.batch import Each, diagonal, taken, times
 from peaksep.peaks.model.editing import merge_rows, split_row, unconstrained
 from peaksep.peaks.model.parameters import CENTER, FWHM, HEIGHT
 from peaksep.peaks.noise.covariance import LinearizedFit, assess
@@ -61,9 +61,9 @@ def find_optimum(best: LinearizedFit) -> Optimum:
     for attempt in range(_ROUNDS):
         if not is_doubtful(best):
             break
-        others = (restarted(problem, start) for start in rearranged(best))
-        starts = chain(() if attempt or unmoved else afresh(problem), others)
-        tried += [each for each in map(in_guess_order, starts) if _is_sensible(each, first)]
+        starts = chain(() if attempt or unmoved else fresh_starts(problem), rearranged(best))
+        others = (in_guess_order(restarted(problem, start)) for start in starts)
+        tried += [each for each in others if _is_sensible(each, first)]
         lowest = min(tried, key=lambda solution: solution.rss)
         if lowest.rss > best.solution.rss - (_AS_GOOD if unmoved else _NO_GAIN) * best.level:
             break
@@ -102,15 +102,17 @@ def relative_errors(fit: LinearizedFit) -> Array:
     return np.where(pinned, 0, np.where(np.isfinite(vague), vague, 1e9))
 
 
-def afresh(problem: Problem) -> Iterator[Solution]:
+def fresh_starts(problem: Problem) -> Iterator[Array]:
     """From the guesses again: with the centres held at first, and with other widths."""
     start = problem.constraints.start
     centers, widths = problem.in_columns(CENTER), problem.in_columns(FWHM)
     for stretch, hold in ((1.0, True), (0.5, False), (1.6, True)):
         values = np.where(widths, start * stretch, start)
-        if hold:
-            values = problem.solve(values, tolerance=1e-2, max_steps=6, hold=centers).free
-        yield restarted(problem, values)
+        yield (
+            problem.solve(values, tolerance=1e-2, max_steps=6, hold=centers).free
+            if hold
+            else values
+        )
         if len(problem.peaks) > MANY_PEAKS:
             return
 
@@ -244,10 +246,11 @@ def _is_rival(other: Solution, best: LinearizedFit) -> Each:
 
 def is_unchallenged(fit: LinearizedFit) -> Mask:
     """For a batch of doubtful fits: those that no other start betters or rivals."""
-    first, problem = fit.solution, fit.solution.problem
-    stands = np.ones(len(first.free), dtype=bool)
-    others = (restarted(problem, start) for start in rearranged(fit))
-    for other in map(in_guess_order, chain(afresh(problem), others)):
-        better = other.rss <= first.rss - _NO_GAIN * fit.level
-        stands &= ~(_is_sensible(other, first) & (better | _is_rival(other, fit)))
-    return stands
+    starts = [*fresh_starts(fit.solution.problem), *rearranged(fit)]
+    # All starts descend side by side, as many rows cost little more than a few.
+    rows = np.tile(np.arange(len(fit.residual)), len(starts))
+    each = taken(replace(fit, directions=fit.directions[:, :0]), rows)  # large, and not needed
+    other = in_guess_order(restarted(each.solution.problem, np.concatenate(starts)))
+    better = other.rss <= each.solution.rss - _NO_GAIN * each.level
+    challenges = _is_sensible(other, each.solution) & (better | _is_rival(other, each))
+    return np.asarray(~challenges.reshape(len(starts), -1).any(axis=0))

@@ -144,7 +144,7 @@ def _survey(x: Array, y: Array) -> _Survey | None:
                 rays.append(spike)
     spans, sharpness = np.ptp(windows, axis=1), np.diff(windows, 4)[:, _REACH - 2]
     needles = tops[(sharpness > _NEEDLE * spans) & (spans > _PLAIN * noise)]
-    others = np.setdiff1d(needles, [at for ray in rays for at in ray.points])
+    others = {*needles.tolist()} - {at for ray in rays for at in ray.points.tolist()}
     return _Survey(tops, spikes, rays, len(others))
 
 
