@@ -9,6 +9,7 @@ import stat
 import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 
 from peaksep.errors import PeaksepError
 from peaksep.formats import coordinates, foreign, jcamp, metadata, units
-from peaksep.formats.contents import Contents, Meta, Record, distinct
+from peaksep.formats.contents import Contents, Meta, distinct
 from peaksep.formats.encoding import is_text, printable
 from peaksep.formats.instruments import andor, avantes, labspec, listings, spc, vendors
 from peaksep.formats.options import AUTOMATIC, AmbiguousFile, ReadOptions
@@ -81,6 +82,7 @@ def inspect_file(
         reader, data = _open(Path(source))
         with np.errstate(all="ignore"):  # damaged numbers overflow; they are caught as such
             contents = replace(reader(data, options), checksum=hashlib.sha256(data).hexdigest())
+            del data
             return _series(contents, source, options), contents
     except AmbiguousFile as doubt:
         reason = f"{source}: {printable(doubt.reason)}"
@@ -134,12 +136,13 @@ def _series(contents: Contents, source: str, options: ReadOptions) -> Series:
         if id(record.x) not in axes:  # sorted once, and held once, for all spectra that share it
             axes[id(record.x)] = _sorted(record.x)
         x, order = axes[id(record.x)]
-        x_unit, y_unit, scale = _units(record, options)
+        y_text = options.y_unit or record.y_unit
+        x_unit, y_unit, scale = _units(options.x_unit or record.x_unit, y_text)
         meta = {k: _clean(v) if isinstance(v, str) else v for k, v in record.meta.items()}
         meta |= {"format": contents.format, **scale}
         if named_by_place:
             meta |= coordinates.in_name(name) | meta
-        metadata.settle(meta, options.y_unit or record.y_unit)
+        metadata.settle(meta, y_text)
         warnings = (*common, *map(_shown, record.warnings))
         sigma = None if record.sigma is None else record.sigma[order]
         y = np.array(record.y[order], dtype=np.float64)
@@ -184,13 +187,14 @@ def _clean(text: str) -> str:
 
 
 def _names(contents: Contents, file: str) -> tuple[str, ...]:
+    file = _clean(file)
     if len(contents.records) == 1:
-        return (_clean(file),)
-    return distinct([_clean(record.label) or _clean(file) for record in contents.records])
+        return (file,)
+    return distinct([(each.label and _clean(each.label)) or file for each in contents.records])
 
 
-def _units(record: Record, options: ReadOptions) -> tuple[str, str, Meta]:
-    x_text, y_text = options.x_unit or record.x_unit, options.y_unit or record.y_unit
+@lru_cache(maxsize=64)
+def _units(x_text: str, y_text: str) -> tuple[str, str, Meta]:
     y_unit = units.y_unit(y_text) or _clean(y_text)
     percent = y_unit in ("transmittance", "reflectance") and units.is_percent(y_text)
     return units.x_unit(x_text) or _clean(x_text), y_unit, {"y_scale": "percent"} if percent else {}

@@ -93,20 +93,25 @@ def test_workers_give_the_same_results_and_a_bad_file_stops_nothing(files):
         away.with_values([1, 2])
 
 
-def test_workers_do_not_run_the_users_script_again(files, tmp_path):
+@pytest.mark.parametrize("threaded", [False, True])
+def test_workers_neither_run_the_users_script_again_nor_fork_its_threads(files, tmp_path, threaded):
     script = tmp_path / "script.py"
     script.write_text(
-        "import sys\n"
+        "import os, sys, threading\n"
+        "os.environ['OPENBLAS_NUM_THREADS'] = '1'\n"
+        f"if {threaded}: threading.Thread(target=threading.Event().wait, daemon=True).start()\n"
         "from peaksep.peaks.model.settings import FitSettings, Peak\n"
         "from peaksep.series.analysis import fit_series\n"
         "from peaksep.series.plan import Plan\n"
         "print('start', flush=True)\n"
         "plan = Plan((Peak(35), Peak(60)), FitSettings(('gaussian',)))\n"
         "result = fit_series(sys.argv[1:], plan, workers=2)\n"
-        "print(len(result.fitted), result.warnings)\n"
+        "print(len(result.fitted), result.warnings, 'multiprocessing.popen_fork' in sys.modules\n"
+        "      and 'multiprocessing.popen_spawn_posix' not in sys.modules)\n"
     )
     ran = subprocess.run([sys.executable, script, *files[:2]], capture_output=True, text=True)
-    assert (ran.stdout, ran.stderr) == ("start\n2 ()\n", "")
+    forked = sys.platform == "linux" and not threaded
+    assert (ran.stdout, ran.stderr) == (f"start\n2 () {forked}\n", "")
 
 
 def test_files_of_the_same_name_are_told_apart(tmp_path):

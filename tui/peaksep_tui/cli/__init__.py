@@ -25,6 +25,7 @@ COMMANDS = {
     "limits": "Say whether peaks can be told apart.",
     "run": "Recompute a session, or apply it or a recipe to files.",
 }
+_OBJECTS_TO_A_COLLECTION = 50_000  # Python's own 700 costs a map 3% of its time
 
 
 def _imported(name: str) -> click.Command:
@@ -72,6 +73,7 @@ class Commands(click.Group):
             return _imported(cmd_name)
         finally:
             gc.freeze()  # nor need it look there later, while a map makes its many objects
+            gc.set_threshold(_OBJECTS_TO_A_COLLECTION)
             gc.enable()
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -10,6 +10,7 @@ import textwrap
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,7 @@ from peaksep_tui.cli.tables import table_lines
 if TYPE_CHECKING:
     from peaksep.present.figure import Panel
 
+_ITEMS_AT_ONCE = 25  # of JSON: a call to the system for each would take longer than their text
 _QUIET_SECONDS = 0.5  # work that ends sooner shows no progress
 
 
@@ -65,9 +67,10 @@ def print_json(value: Any) -> None:
     if not isinstance(value, list | Iterator):
         print(as_json(value), flush=True)
         return
-    separator = "["
-    for item in value:
-        sys.stdout.write(separator + as_json(item))
+    separator, items = "[", map(as_json, value)
+    while some := list(islice(items, _ITEMS_AT_ONCE)):
+        sys.stdout.write(separator)
+        sys.stdout.write(",\n ".join(some))
         separator = ",\n "
     print("[]" if separator == "[" else "]", flush=True)
 

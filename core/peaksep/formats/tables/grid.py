@@ -15,14 +15,14 @@ from peaksep.formats.options import ReadOptions
 from peaksep.formats.sizes import MAX_LINE, MAX_POINTS, MAX_VALUES, check_count
 from peaksep.formats.tables.cells import Dialect
 from peaksep.formats.tables.dialect import find_dialect
-from peaksep.formats.tables.extent import BLANK, checked_lines
+from peaksep.formats.tables.extent import BLANK
 from peaksep.formats.tables.repairs import repaired
 from peaksep.spectrum import Array, Mask
 
 _Piece = tuple[int, Array, list[tuple[int, int]]]
 """Its first row, its numbers, and the row and column of each word."""
 
-_CHUNK = 16384
+_CHUNK, _CHUNK_CHARACTERS = 16384, 1 << 22  # the most lines and text that are read at once
 _FEW = 24
 _FAR = 1000
 _COMMENT = re.compile(r'[ "]*(#(?!N/A|[A-Z/0]+[!?])|%|//|!|; )')  # #DIV/0! is a spoilt value
@@ -61,31 +61,39 @@ class Grid:
         return [number for number, line in enumerate(self.all_lines, 1) if line.strip(BLANK)]
 
 
-def make_grid(text: str, options: ReadOptions) -> Grid:
-    """Split a text into cells and read their numbers."""
-    all_lines = checked_lines(text)
+def make_grid(all_lines: list[str], options: ReadOptions) -> Grid:
+    """Split the lines of a text into cells and read their numbers."""
     lines = [line for line in all_lines if line.strip(BLANK)]
     if not lines:
         raise PeaksepError("the file is empty")
     check_count(max(map(len, lines)), MAX_LINE, "characters in a line")
     dialect, lines = find_dialect(repaired(lines), options)
-    if dialect.separator and (gap := dialect.separator * _FAR) in text:
+    gap = (dialect.separator or "") * _FAR
+    if gap and any(gap in line for line in all_lines if len(line) >= _FAR):
         lines = _without_far_cells(lines, gap)
-    pieces, cells = [], 0
-    for piece in _pieces(lines, dialect):
-        pieces.append(piece)
-        check_count(cells := cells + piece[1].size, MAX_VALUES + MAX_POINTS, "cells")
-    width = max(numbers.shape[1] for _, numbers, _ in pieces)
-    _check_shape(len(lines), width, len(text))
-    numbers = np.full((len(lines), width), np.nan)
-    words = np.zeros(numbers.shape, dtype=bool)
-    for start, block, places in pieces:
-        numbers[start : start + len(block), : block.shape[1]] = block
-        for row, column in places:
-            if column < width:
-                words[start + row, column] = True
-    numbers[np.isinf(numbers)] = np.nan
+    numbers, words = _cells(lines, dialect, sum(map(len, all_lines)) + len(all_lines))
     return Grid(lines, dialect, numbers, words, all_lines)
+
+
+def _cells(lines: list[str], dialect: Dialect, characters: int) -> tuple[Array, Mask]:
+    """Filled in piece by piece, so that a large table is never held twice."""
+    numbers, width, places = np.empty((len(lines), 0)), 0, list[tuple[int, int]]()
+    for start, block, own in _pieces(lines, dialect):
+        width = max(width, block.shape[1])
+        if width > numbers.shape[1]:
+            _check_shape(len(lines), width, characters)
+            # With room to spare, or lines that grow ever longer would be copied again and again.
+            wider = np.full((len(lines), max(width, 5 * numbers.shape[1] // 4)), np.nan)
+            wider[:start, : numbers.shape[1]] = numbers[:start]
+            numbers = wider
+        block[np.isinf(block)] = np.nan
+        numbers[start : start + len(block), : block.shape[1]] = block
+        places += [(start + row, column) for row, column in own]
+    words = np.zeros((len(lines), width), dtype=bool)
+    for row, column in places:
+        if column < width:
+            words[row, column] = True
+    return numbers[:, :width], words
 
 
 def _without_far_cells(lines: list[str], gap: str) -> list[str]:
@@ -113,8 +121,9 @@ def _pieces(lines: list[str], dialect: Dialect) -> Iterator[_Piece]:
     while end > max(start, len(lines) - 200) and lines[end - 1].lstrip()[:1] not in _NUMBER_START:
         end -= 1
     yield from _one_by_one(lines, 0, start, dialect)
-    for first in range(start, end, _CHUNK):
-        yield from _in_bulk(lines, first, min(first + _CHUNK, end), dialect)
+    step = max(1, min(_CHUNK, _CHUNK_CHARACTERS // len(lines[len(lines) // 2] or " ")))
+    for first in range(start, end, step):
+        yield from _in_bulk(lines, first, min(first + step, end), dialect)
     yield from _one_by_one(lines, end, len(lines), dialect)
 
 

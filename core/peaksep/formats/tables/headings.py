@@ -49,6 +49,8 @@ class Headings:
 
     def meta(self, x: int, y: int) -> Meta:
         """What the headings of a spectrum's two columns say of it."""
+        if not self.rows:
+            return {}
         # Further above x, the words of a remark may happen to stand over the columns.
         of_x = [cell for at, cell in enumerate(self.of(x)[:3]) if not at or units.names_axis(cell)]
         if not any(map(units.says_emission, of_x + self.of(y)[:3])):

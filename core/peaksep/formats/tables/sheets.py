@@ -11,7 +11,8 @@ from peaksep.errors import PeaksepError
 from peaksep.formats.contents import Contents, pick, some
 from peaksep.formats.options import AmbiguousFile, ReadOptions
 from peaksep.formats.sizes import MAX_BYTES, MAX_VALUES, check_count
-from peaksep.formats.tables.text import read_text
+from peaksep.formats.tables.extent import checked_lines
+from peaksep.formats.tables.text import read_lines
 from peaksep.notices import Notice
 
 Row = Sequence[object]
@@ -98,7 +99,7 @@ def _from_sheet(sheet: Sheet, options: ReadOptions) -> Contents:
     # Text pasted into the first column still has its own separator.
     if sum("\t" in line for line in lines) > sum(map(bool, lines)) / 10:
         options = replace(options, separator="tab")
-    return read_text("\n".join(lines), options)
+    return read_lines(checked_lines("\n".join(lines)), options)
 
 
 def _text(cell: object) -> str:

@@ -15,6 +15,7 @@ from peaksep.formats.labels import from_labels
 from peaksep.formats.options import AUTOMATIC, AmbiguousFile, ReadOptions
 from peaksep.formats.tables import programs
 from peaksep.formats.tables.columns import read_columns
+from peaksep.formats.tables.extent import checked_lines
 from peaksep.formats.tables.finder import Table, find_tables
 from peaksep.formats.tables.grid import make_grid
 from peaksep.formats.tables.orientation import (
@@ -54,7 +55,9 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         return Contents(_FORMAT, [record], warnings=tuple(cut))
     foreign.refuse_markup(text)
     text, damage = _without_binary_end(text)
-    contents = read_text(text, options, ends_abruptly=bool(cut) or not text.endswith("\n"))
+    lines, ends_abruptly = checked_lines(text), bool(cut) or not text.endswith("\n")
+    del text  # a map's is as large as its numbers
+    contents = read_lines(lines, options, ends_abruptly)
     names = contents.value_name + "".join(
         record.label + str(record.meta.get("title", "")) for record in contents.records
     )
@@ -108,9 +111,9 @@ def _is_cut(last: str, before: list[str]) -> bool:
     return any(own < others for own, others in zip(shape(last), usual, strict=True))
 
 
-def read_text(text: str, options: ReadOptions, ends_abruptly: bool = False) -> Contents:
+def read_lines(lines: list[str], options: ReadOptions, ends_abruptly: bool = False) -> Contents:
     """The spectra of the tables in a text."""
-    tables, warnings = find_tables(make_grid(text, options))
+    tables, warnings = find_tables(make_grid(lines, options))
     records: list[Record] = []
     for table in tables:
         part = _oriented(table, options)

@@ -11,12 +11,12 @@ import os
 import pickle
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from peaksep.errors import PeaksepError
 from peaksep.progress import Progress, Stopped
@@ -79,7 +79,9 @@ class _Queue:
     def batch(self, sharing: int) -> list[int]:
         # Towards the end smaller, so that all finish together.
         count = max(self.least, min(self.size, len(self.places) // sharing))
-        return [self.places.popleft() for _ in range(min(count, len(self.places), _LARGEST_BATCH))]
+        if len(self.places) <= count + self.least // 2:  # or the rest would not be worth a batch
+            count = len(self.places)
+        return [self.places.popleft() for _ in range(min(count, _LARGEST_BATCH))]
 
     def timed(self, count: int, seconds: float) -> None:
         self.pace = seconds / count
@@ -129,15 +131,29 @@ class Pool(contextlib.ExitStack):
         `poll` is called often and may raise `Stopped`. `pack` completes an item just before use.
         `least` is the size below which a batch costs more than its items do.
         """
+        # Once the others are at work anyway, each takes a share of even a few items.
+        if self._executor:
+            least = min(least, len(items) // self.size + 1)
         queue = _Queue(deque(range(len(items))), least)
         running: dict[Future[tuple[Result, float]], list[int]] = {}
+
+        def hand_out() -> None:
+            while self._has_others and queue.places and self._has_room(queue, running):
+                self._submit(function, queue, running, lambda at: pack(items[at]))
+
+        def meanwhile(share: float, task: str) -> None:
+            """The others must not wait for this process to finish its own batch."""
+            poll()
+            with contextlib.suppress(BrokenExecutor, OSError):  # the loop below meets it again
+                hand_out()
+
         with one_thread():
             while queue.places or running:
                 poll()
                 try:
-                    away = self._is_ready(function, queue)
-                    while away and queue.places and len(running) < 2 * self._others:
-                        self._submit(function, queue, running, lambda at: pack(items[at]))
+                    self._start_if_worth_it(function, queue)
+                    hand_out()
+                    away = self._has_others
                     here = bool(queue.places) and (not away or self._others < self.size)
                     yield from self._finished(running, queue, 0.0 if here else 0.05)
                 except (BrokenExecutor, OSError) as error:
@@ -146,28 +162,37 @@ class Pool(contextlib.ExitStack):
                     running.clear()
                     continue
                 if here:
-                    batch, start = queue.batch(1 + 3 * self._others * away), time.thread_time()
-                    result = function([pack(items[at]) for at in batch], lambda share, task: poll())
+                    batch, start = queue.batch(1 + 2 * self._others * away), time.thread_time()
+                    result = function([pack(items[at]) for at in batch], meanwhile)
                     queue.timed(len(batch), time.thread_time() - start)
                     yield result
 
-    def _is_ready(self, function: object, queue: _Queue) -> bool:
-        """Whether others can take work. They are started when what is left is worth it."""
-        if not self._executor and self._others and len(queue.places) > 1:
-            # The first items also pay for imports, and so say little unless they are slow.
-            settled = (
-                queue.size > _GROWTH * queue.least
-                or queue.pace > _BATCH_SECONDS / _GROWTH / queue.least
-            )
-            if self._eager or (settled and queue.pace * len(queue.places) > _WORTH_A_POOL):
-                self._needs_script = _is_from_script(function)
-                self._executor = self.enter_context(process_executor(self._others))
-                with spawning(self._needs_script):
-                    submit = self._executor.submit
-                    self._started = [submit(_arrive, function) for _ in range(self._others)]
+    def _start_if_worth_it(self, function: object, queue: _Queue) -> None:
+        if self._executor or not self._others or len(queue.places) < 2:
+            return
+        # The first items also pay for imports, and so say little unless they are slow.
+        settled = (
+            queue.size > _GROWTH * queue.least
+            or queue.pace > _BATCH_SECONDS / _GROWTH / queue.least
+        )
+        if self._eager or (settled and queue.pace * len(queue.places) > _WORTH_A_POOL):
+            self._needs_script = _is_from_script(function)
+            self._executor = self.enter_context(process_executor(self._others))
+            with spawning(self._needs_script):
+                submit = self._executor.submit
+                self._started = [submit(_arrive, function) for _ in range(self._others)]
+
+    @property
+    def _has_others(self) -> bool:
+        """Whether they can take work yet."""
         if not self._executor:
             return False
         return self._asked or self.is_remote or any(each.done() for each in self._started)
+
+    def _has_room(self, queue: _Queue, running: Iterable[Future[Any]]) -> bool:
+        """Each has its next batch waiting, except at the end, where that would leave one idle."""
+        each = 2 if len(queue.places) > self.size * queue.least else 1
+        return sum(not future.done() for future in running) < each * self._others
 
     def _submit(
         self,

@@ -1,8 +1,9 @@
-"""Worker processes: spawned on every system, as on Windows, and never outliving their parent."""
+"""Worker processes, which never outlive their parent."""
 
 from __future__ import annotations
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -12,6 +13,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -64,17 +66,27 @@ def process_executor(size: int) -> Iterator[Executor]:
     if size in _early:
         yield _early[size]
         return
-    context = multiprocessing.get_context("spawn")
+    forks = _can_fork()
+    context = multiprocessing.get_context("fork") if forks else multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
+    given = lifeline, held if forks else None, gc.get_threshold()
     # The helper that multiprocessing starts needs a real stderr, which a full-screen app replaces.
     with contextlib.redirect_stderr(sys.__stderr__):
-        executor = ProcessPoolExecutor(size, context, _start_worker, (lifeline,))
+        executor = ProcessPoolExecutor(size, context, _start_worker, given)
     try:
         yield executor
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
         held.close()
         lifeline.close()
+
+
+def _can_fork() -> bool:
+    """A fork need not import everything again, but is only safe on Linux with no other thread."""
+    try:
+        return sys.platform == "linux" and len([*Path("/proc/self/task").iterdir()]) == 1
+    except OSError:
+        return False
 
 
 @contextlib.contextmanager
@@ -90,7 +102,11 @@ def spawning(needs_script: bool) -> Iterator[None]:
         yield
 
 
-def _start_worker(lifeline: Any) -> None:
+def _start_worker(lifeline: Any, parents_end: Any, collecting: tuple[int, int, int]) -> None:
+    if parents_end:  # a fork has inherited it, and would keep its own lifeline open
+        parents_end.close()
+    gc.set_threshold(*collecting)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a fork has its parent's handlers too
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))  # for libraries not loaded yet
     one_thread()  # for good
