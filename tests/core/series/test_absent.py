@@ -6,16 +6,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from peaksep.batch import Batch
 from peaksep.errors import PeaksepError
 from peaksep.findings.series import SeriesFindings
 from peaksep.formats import read_file
 from peaksep.peaks.model.settings import FitSettings, Peak, Tie
 from peaksep.peaks.separation import separate
+from peaksep.peaks.separations import problem_of
 from peaksep.present.figures.series import RATIO, quantity_figure, trend_figure
 from peaksep.present.series import series_bundle
 from peaksep.processing.prepare import prepare
 from peaksep.series.analysis import fit_series
 from peaksep.series.plan import Plan
+from peaksep.series.run.glance import is_featureless
 from peaksep.series.settings import SeriesSettings
 from peaksep.spectrum import Series, Spectrum
 
@@ -187,3 +190,14 @@ def test_a_ratio_of_blanks_sets_no_scale_but_their_zero_areas_do():
         quantity_figure(SeriesFindings.of(result), "area_2/area_1"),
     )
     assert [figure.charts[0].marks[0].doubtful.sum() for figure in figures] == [0, 2, 2]
+
+
+def test_noise_alone_needs_no_descent_but_a_faint_or_crowded_band_gets_one():
+    def featureless(spectra):
+        return is_featureless(problem_of(Batch.of(spectra.spectra), TWO.peaks, GAUSSIAN))
+
+    assert featureless(series([(0, 0)] * 200)).mean() > 0.8
+    for width, height in ((1, 0.08), (4, 0.04), (14, 0.025), (40, 0.03)):  # far from both guesses
+        assert not featureless(series([(height, 0)] * 50, (48, 60), (width, 9))).any()
+    coarse = Series(tuple(each.select(slice(0, None, 8)) for each in series([(1, 1)] * 5)))
+    assert not featureless(coarse).any()

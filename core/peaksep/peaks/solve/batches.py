@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -42,6 +42,11 @@ def can_batch(peaks: Sequence[Peak], settings: FitSettings) -> bool:
         and not settings.breaks
         and not any(map(follows_its_spectrum, peaks))
     )
+
+
+def nearest_weights(basis: Array, y: Array) -> Array:
+    """For each row of y, the least-squares weights of the rows of `basis`."""
+    return times(np.asarray(np.linalg.inv(basis @ basis.T)), times(basis, y))
 
 
 class BatchPoints(FitPoints):
@@ -85,9 +90,12 @@ class BatchProblem(Problem):
             tables[..., 1], tables[..., 2] = guessed(points.x, points.y, peaks, settings)
         basis = points.basis(like.background)
         rest = points.y - peak_curves(like.shape, tables, points.x).sum(axis=1)
-        nearest = times(np.asarray(np.linalg.inv(basis @ basis.T)), times(basis, rest))
-        return cls(like, points, like.reduce(tables, nearest))
+        return cls(like, points, like.reduce(tables, nearest_weights(basis, rest)))
 
+    @overload
+    def take(self, rows: int) -> Problem: ...
+    @overload
+    def take(self, rows: Rows) -> BatchProblem: ...
     def take(self, rows: Rows | int) -> Problem:
         points, start = self.points.take(rows), self.constraints.start[rows]
         if not isinstance(rows, int):

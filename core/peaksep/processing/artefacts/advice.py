@@ -166,25 +166,27 @@ def _has_dips(x: Array, y: Array) -> Each:
     if size > 1:
         y = y[..., : len(x) * size].reshape(*y.shape[:-1], -1, size).sum(axis=-1) / size
     powers = np.vander((2 * x - x[0] - x[-1]) / (x[-1] - x[0]), 3)
+    rows = y.reshape(-1, len(x))
+    noise = block_spread(np.abs(np.diff(rows, 2)), len(x) - 2)[:, 0] / np.sqrt(6)
     # A parabola follows a lamp's curve, but also sinks into wide dips.
-    return _hangs_from(powers, y) | _hangs_from(powers[:, 1:], y)
+    found = _hangs_from(powers, rows, noise) | _hangs_from(powers[:, 1:], rows, noise)
+    return found.reshape(y.shape[:-1])
 
 
-def _hangs_from(powers: Array, y: Array) -> Each:
+def _hangs_from(powers: Array, y: Array, noise: Array) -> Mask:
     weighted: Array = powers.T
-    possible = np.ones(y.shape[:-1], dtype=bool)
+    found, rows = np.zeros(len(y), dtype=bool), np.arange(len(y))
     for turn in range(5):  # least absolute deviations, which follow the level and not the bands
-        rest = y - times(
-            powers, times(np.asarray(np.linalg.inv(weighted @ powers)), times(weighted, y))
-        )
-        down, up = -rest.min(axis=-1), rest.max(axis=-1)
-        possible &= down > up / (1 + (turn == 0) / 2)
-        if not possible.any():
-            return possible
-        least = column(np.where(possible, 0.02 * down, 1 + up))
-        weighted = powers.T / np.maximum(np.abs(rest), least)[..., None, :]
-    noise = block_spread(np.abs(np.diff(y, 2)), len(powers) - 2)[..., 0] / np.sqrt(6)
-    before, high = np.arange(len(powers)) < column(rest.argmin(axis=-1)), rest > column(-down / 5)
-    comes_back = (high & before).any(axis=-1) & (high & ~before).any(axis=-1)
+        level = times(np.asarray(np.linalg.inv(weighted @ powers)), times(weighted, y))
+        rest = y - times(powers, level)
+        down, up = -rest.min(axis=1), rest.max(axis=1)
+        possible = (down > up / (1 + (turn == 0) / 2)) & (down + up > 2 * _CLEAR * noise)
+        rows, y, noise, rest, down, up = (a[possible] for a in (rows, y, noise, rest, down, up))
+        if not rows.size:
+            return found
+        weighted = powers.T / np.maximum(np.abs(rest), column(0.02 * down))[:, None]
+    before, high = np.arange(len(powers)) < column(rest.argmin(axis=1)), rest > column(-down / 5)
+    comes_back = (high & before).any(axis=1) & (high & ~before).any(axis=1)
     deep = down > np.maximum(_LOPSIDED * (up - 2 * noise), 2 * _CLEAR * noise)
-    return possible & comes_back & deep & (down > np.ptp(y, axis=-1) / 3)
+    found[rows] = comes_back & deep & (down > np.ptp(y, axis=1) / 3)
+    return found

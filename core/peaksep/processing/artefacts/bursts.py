@@ -9,7 +9,12 @@ from __future__ import annotations
 import numpy as np
 
 from peaksep.batch import Rows
-from peaksep.processing.artefacts.roughness import counting_noise, is_unbroken, local_spread, wander
+from peaksep.processing.artefacts.roughness import (
+    counting_noise,
+    is_unbroken,
+    local_spread,
+    wander,
+)
 from peaksep.spectrum import Array, Mask
 
 _FEWEST_POINTS = 36
@@ -17,6 +22,7 @@ _BLOCK = 32
 _BEYOND = np.array([[[-3, -2, -1]], [[1, 2, 3]]])  # from a foot: where y must hardly bend
 # The bend at a foot over those beyond it. A Gaussian line that covers four points has 3 or 4.
 _ABRUPT, _NO_LINE = 4.5, 6.0
+_PLAIN = 3 * _ABRUPT  # times the noise of counts: the least bend at a foot
 _EDGE = 0.3  # of the height: what the run's outer points must have, where a line's fade away
 _WIDE = range(4, 7)  # points; narrower rays must be told from lines
 _DIP = range(1, 3)
@@ -34,7 +40,7 @@ def bursts(x: Array, y: Array) -> Mask:
     (bend,), _, feet, calm = _feet(y[None])
     if not feet.size:
         return bad
-    plain = (bend[feet] > 3 * _ABRUPT * counting_noise(y, y[feet])) & is_unbroken(x, feet)
+    plain = (bend[feet] > _PLAIN * counting_noise(y, y[feet])) & is_unbroken(x, feet)
     before, after = feet[plain & calm[0]], feet[plain & calm[1]]
     found = [
         slice(left + 1, right)
@@ -53,7 +59,9 @@ def may_have_burst(y: Array) -> Mask:
     """For each row of y."""
     found = np.zeros(len(y), dtype=bool)
     if y.shape[1] >= _FEWEST_POINTS:
-        found[_feet(y)[1]] = True
+        bend, rows, feet, _ = _feet(y)
+        plain = bend[rows, feet] > _PLAIN * counting_noise(y, y[rows, feet], rows)
+        found[rows[plain]] = True
     return found
 
 

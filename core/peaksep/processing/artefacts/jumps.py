@@ -73,8 +73,9 @@ def may_jump(x: Array, y: Array) -> Mask:
         rows, places, _ = _candidates(y)
         for at in set((places + _REACH).tolist()):
             own = rows[places + _REACH == at]
-            for possible, *_ in _options(x, y[own], at):
-                found[own[possible]] = True
+            for possible, _, first, end in _options(x, y[own], at):
+                if (some := own[possible]).size:
+                    found[some] |= _is_clean(*_around(x, y[some], first, end, _WIDER[-1][0]))[0]
     return found
 
 
@@ -160,30 +161,39 @@ def _is_step(x: Array, y: Array, at: int) -> tuple[Each, Each, float, Each]:
     return clear & (beside * size <= 0.7 * size**2), size, gain, misfit
 
 
-def _noise(sides: tuple[Array, Array], lags: tuple[int, ...] = (1, 3)) -> float:
-    """Also between points that are some way apart, as smoothed noise hides between neighbours."""
+def _noise(y: Array, at: int, lags: tuple[int, ...] = (1, 3)) -> Each:
+    """On the noisier side of a place in (..., points).
+
+    Also between points that are some way apart, as smoothed noise hides between neighbours.
+    """
     levels = []
-    for y in sides:
-        for lag in lags if len(y) > 2 * _REACH else (1,):
-            rough = y
+    for side in (y[..., max(at - _BLOCK, 0) : at], y[..., at : at + _BLOCK]):
+        for lag in lags if side.shape[-1] > 2 * _REACH else (1,):
+            rough = side
             for _ in range(4):
-                rough = rough[lag:] - rough[:-lag]
-            levels.append(float(block_spread(np.abs(rough), len(rough))[0]) / FOURTH_GAIN)
-    return max(levels)
+                rough = rough[..., lag:] - rough[..., :-lag]
+            levels.append(block_spread(np.abs(rough), rough.shape[-1])[..., 0] / FOURTH_GAIN)
+    return np.max(levels, axis=0)
+
+
+def _is_clean(x: Array, y: Array, at: int) -> tuple[Each, Each]:
+    """Whether a step in (..., points) leaves little but noise, and that noise."""
+    size, _, misfit = _fit(x, y, at, _REACH, 3)
+    noise = np.maximum(_noise(y, at), counting_noise(y, y[..., at - 2 : at + 2].max(axis=-1)))
+    return misfit <= np.maximum(1.5 * noise, _MISFIT * np.abs(size)), noise
 
 
 def _measured(x: Array, y: Array, at: int, is_ramp: bool) -> float:
     """The size of the step before a point, or zero if there is none."""
-    size, gain, misfit = _fit(x, y, at, _REACH, 3)
-    sides = y[max(at - _BLOCK, 0) : at], y[at : at + _BLOCK]
-    noise = max(_noise(sides), float(counting_noise(y, y[at - 2 : at + 2]).max()))
-    if misfit > max(1.5 * noise, _MISFIT * abs(size)):
+    clean, noise = _is_clean(x, y, at)
+    if not clean:
         return 0.0
+    size, gain, misfit = _fit(x, y, at, _REACH, 3)
     noise_apart = max(noise, wander(y - size * (np.arange(len(y)) >= at)))
     if abs(size) < 4.5 * noise_apart:
         return 0.0
     if is_ramp:  # flanks and smoothed noise make ramps too, so it must be high and leave little
-        white = _noise(sides, lags=(1,))
+        white = _noise(y, at, lags=(1,))
         if abs(size) < _HIGH * noise_apart or misfit > max(1.4 * white, _MISFIT / 2 * abs(size)):
             return 0.0
     error = gain * max(noise, misfit)

@@ -165,6 +165,7 @@ def may_have_ray(y: Array) -> Mask:
         rows, tops, noise = _sharp_points(y)
         windows = y[rows[:, None], np.clip(tops[:, None] + _AROUND, 0, y.shape[1] - 1)]
         feet = np.minimum(*_feet(np.diff(windows, 2))).max(axis=1, initial=0)
+        noise = np.maximum(noise, counting_noise(y, np.sort(windows)[:, -4], rows))
         found[rows[feet > _FOOT * noise]] = True
     return found
 

@@ -7,8 +7,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from peaksep.batch import Each, Rows, column, unwrapped
 from peaksep.robust import MEDIAN_SIZE
-from peaksep.spectrum import Array, Mask, runs
+from peaksep.spectrum import Array, Mask
 
 FOURTH_GAIN = math.sqrt(70)
 """What fourth differences multiply white noise by."""
@@ -48,20 +49,30 @@ def is_unbroken(x: Array, at: NDArray[np.intp]) -> Mask:
     return np.asarray(spacings.max(axis=1) < _GAP * spacings.min(axis=1))
 
 
-def least_step(y: Array) -> float:
-    """The unit of y if all its values are whole multiples of one apart; otherwise zero."""
-    steps = np.abs(y[1:] - y[:-1])
-    unit = float(steps.min(where=steps > 0, initial=np.inf))
-    if not steps.max() * 1e-12 < unit < np.inf:
-        return 0.0
-    steps = steps / unit
-    return unit if np.abs(steps - np.round(steps)).max() < 0.01 else 0.0
+def least_step(y: Array) -> Each:
+    """The unit of (..., points) if all its values are whole multiples of one apart; else zero."""
+    steps = np.abs(y[..., 1:] - y[..., :-1])
+    unit = np.where(steps > 0, steps, np.inf).min(axis=-1, initial=np.inf)
+    possible = (steps.max(axis=-1) * 1e-12 < unit) & (unit < np.inf)
+    steps /= column(np.where(possible, unit, 1))
+    whole = np.abs(steps - np.round(steps)).max(axis=-1) < 0.01
+    return unwrapped(np.where(possible & whole, unit, 0.0))
 
 
-def counting_noise(y: Array, levels: Array) -> Array:
-    """The least noise at these levels if y is whole counts, in any unit; otherwise zero."""
-    unit, zero = least_step(y), y == 0
-    # Counts so low that many are zero stay counts after a correction that differs along x.
-    if 0 < np.sum(~zero) < _SHORT * (len(runs(zero)[0]) - 1):
-        unit = float(np.abs(y[~zero]).min())
-    return np.asarray(np.sqrt(unit * (np.maximum(levels - y.min(), 0) + unit)))
+def counting_noise(y: Array, levels: Array, rows: Rows | None = None) -> Array:
+    """The least noise at these levels if y is whole counts, in any unit; otherwise zero.
+
+    Of (spectra, points) there is a level for each, or `rows` says whose each level is.
+    """
+    if rows is not None:
+        used, rows = np.unique(rows, return_inverse=True)
+        y = y[used]
+    unit, lowest, zero = least_step(y), y.min(axis=-1), y == 0
+    if zero.any():
+        # Counts so low that many are zero stay counts after a correction that differs along x.
+        stretches = zero[..., 0] + (zero[..., 1:] & ~zero[..., :-1]).sum(axis=-1)
+        low = (~zero).sum(axis=-1) < _SHORT * (stretches - 1)
+        unit = np.where(low, np.where(zero, np.inf, np.abs(y)).min(axis=-1), unit)
+    if rows is not None:
+        unit, lowest = unit[rows], lowest[rows]
+    return np.asarray(np.sqrt(unit * (np.maximum(levels - lowest, 0) + unit)))

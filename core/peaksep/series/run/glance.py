@@ -9,17 +9,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from peaksep.batch import Batch, Rows, diagonal, taken
+from peaksep.batch import Rows, combined, diagonal, taken
 from peaksep.peaks.model.settings import FitSettings
 from peaksep.peaks.model.shapes import SHAPES
 from peaksep.peaks.separations import can_separate_together
-from peaksep.peaks.solve.batches import BatchProblem
+from peaksep.peaks.solve.batches import BatchProblem, nearest_weights
 from peaksep.peaks.solve.problem import Solution
+from peaksep.processing.artefacts.roughness import block_spread
+from peaksep.robust import SECOND_GAIN
 from peaksep.series.absent import SIGNIFICANT
 from peaksep.series.plan import Plan
-from peaksep.spectrum import Array
+from peaksep.spectrum import Array, Mask
 
 STEPS = 20  # a fit of bands that are there is near its end by then
+_BY_CHANCE = 3.8  # standard deviations of a sum of points: a significant band has more
+_CROWDED = 12  # points for each peak: with fewer, the bands themselves would pass for noise
 _PLAIN = 10.0  # times the residual: so high a peak needs no test
 
 
@@ -34,9 +38,9 @@ class Glance:
     """Of the range."""
 
     @classmethod
-    def of_nothing(cls, batch: Batch, count: int) -> Glance:
-        tables = np.full((len(batch), count, 3), np.nan)
-        return cls(tables, tables[..., 0], len(batch.x), float(np.ptp(batch.x)))
+    def of_nothing(cls, x: Array, spectra: int, peaks: int) -> Glance:
+        tables = np.full((spectra, peaks, 3), np.nan)
+        return cls(tables, tables[..., 0], len(x), float(np.ptp(x)))
 
     @classmethod
     def of(cls, solution: Solution) -> Glance:
@@ -66,6 +70,22 @@ def glance_settings(plan: Plan) -> FitSettings | None:
     settings = replace(settings, bootstrap=0)
     given = [replace(peak, evidence="user") for peak in plan.peaks]
     return settings if can_separate_together(given, settings) else None
+
+
+def is_featureless(problem: BatchProblem) -> Mask:
+    """The rows in which nothing of any width stands out anywhere, so that no descent need look."""
+    points = problem.points
+    basis, count = points.basis(problem.background), len(points)
+    if count < _CROWDED * len(problem.peaks):
+        return np.zeros(len(points.y), dtype=bool)
+    rest = points.y - combined(nearest_weights(basis, points.y), basis)
+    noise = block_spread(np.abs(np.diff(rest, 2)), count - 2)[:, 0] / SECOND_GAIN
+    rows, width = np.arange(len(rest)), 1
+    while rows.size and width <= count // 2:
+        quiet = np.abs(rest).max(axis=1) < _BY_CHANCE * np.sqrt(width) * noise[rows]
+        rows, rest = rows[quiet], rest[quiet]
+        rest, width = rest[:, width:] + rest[:, :-width], 2 * width  # sums over that many points
+    return np.isin(np.arange(len(noise)), rows)
 
 
 def first_descents(problem: BatchProblem, finish: bool) -> tuple[Rows, Solution, Rows, Glance]:

@@ -27,11 +27,11 @@ from peaksep.series.absent import SIGNIFICANT, absent_notice, for_held
 from peaksep.series.blank import blank_stack, is_blank
 from peaksep.series.failure import Failure, failure
 from peaksep.series.plan import Plan
-from peaksep.series.run.glance import Glance, first_descents, glance_settings
+from peaksep.series.run.glance import Glance, first_descents, glance_settings, is_featureless
 from peaksep.series.run.independent import fit_one
 from peaksep.series.run.inputs import Input, Spot, heading, load
 from peaksep.series.run.journal import fingerprint
-from peaksep.spectrum import Series, Spectrum
+from peaksep.spectrum import Array, Series, Spectrum
 
 _POINTS_AT_ONCE = 100_000  # in a batch: its arrays then fit the processor's last cache
 
@@ -184,7 +184,7 @@ class _Group:
         blanks = [each if each is not None and is_blank(each) else None for each in spectra]
         for places, batch in batches(blanks):
             if self._is_first and self.plan.numbers:
-                self._finish(spectra, places, Glance.of_nothing(batch, len(self.plan.numbers)))
+                self._finish(spectra, places, self._nothing(batch.x, places))
             else:
                 peaks = self.plan.peaks if self.plan.numbers else ()
                 stack = blank_stack(batch.members, peaks, self.plan.prefer or self.plan.fit)
@@ -199,8 +199,16 @@ class _Group:
             faults = contextlib.suppress(PeaksepError, np.linalg.LinAlgError)
             with faults, np.errstate(all="ignore"):  # a row that overflows is dropped as unsound
                 problem = problem_of(batch, plan.peaks, settings, lambda: self.progress(0.0, ""))
-                for rows, result in self._solved(problem, plan):
-                    self._finish(spectra, places[rows], result)
+                rest = np.arange(len(batch))
+                if self._is_first and (empty := is_featureless(problem)).any():
+                    self._finish(spectra, places[empty], self._nothing(batch.x, places[empty]))
+                    rest = rest[~empty]
+                    problem = problem.take(rest)
+                for rows, result in self._solved(problem, plan) if rest.size else ():
+                    self._finish(spectra, places[rest[rows]], result)
+
+    def _nothing(self, x: Array, places: Rows) -> Glance:
+        return Glance.of_nothing(x, len(places), len(self.plan.numbers))
 
     def _solved(self, problem: BatchProblem, plan: Plan) -> Iterator[tuple[Rows, Stack | Glance]]:
         if self._is_first:
