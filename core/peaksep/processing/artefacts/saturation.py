@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from peaksep.batch import Rows
+from peaksep.batch import Each, Rows
 from peaksep.notices import Notice
 from peaksep.processing.noise import noise_level
 from peaksep.robust import SECOND_GAIN
@@ -57,11 +57,12 @@ def plateaus(y: Array) -> Mask:
     for share in _LEVELS:
         level = low + share * (high - low)
         starts, ends = runs(y > level)
-        for at in np.argsort(starts - ends)[:_MOST_TOPS]:
-            start, end = int(starts[at]), int(ends[at])
-            if end - start < _FLAT_POINTS:
-                break
-            if _is_rounded(y[start:end].tolist(), level, high - low) or found[start:end].any():
+        longest = np.argsort(starts - ends)[:_MOST_TOPS]
+        longest = longest[(ends - starts)[longest] >= _FLAT_POINTS]
+        starts, ends = starts[longest], ends[longest]
+        flat = ~_are_rounded(y, starts, ends, level, high - low)
+        for start, end in zip(starts[flat].tolist(), ends[flat].tolist(), strict=True):
+            if found[start:end].any():
                 continue
             if (top := _plateau(y, start, end, high - low)) and _is_beyond_rounding(y):
                 found[top] = True
@@ -88,12 +89,16 @@ def _as_high(y: Array, found: Mask, span: float) -> Mask:
 def may_have_plateau(y: Array) -> Mask:
     """For each row of y: whether any top is as straight as `_is_plateau` demands at the least."""
     count, low, span = y.shape[1], y.min(axis=1), np.ptp(y, axis=1)
+    levels = low + np.array(_LEVELS[:2])[:, None] * span  # the lowest only follows a find
     above = np.zeros((2, len(y), count + 1), dtype=bool)
-    for share, marks in zip(_LEVELS, above, strict=False):  # the lowest level only follows a find
-        marks[:, :-1] = y > (low + share * span)[:, None]
+    above[..., :-1] = y > levels[..., None]
     starts, ends = runs(above.ravel())
     starts, lengths = (each[ends - starts >= _FLAT_POINTS] for each in (starts, ends - starts))
-    rows, starts = starts // (count + 1) % len(y), starts % (count + 1)
+    lines, starts = np.divmod(starts, count + 1)
+    rows = lines % len(y)
+    first = starts + count * rows
+    flat = ~_are_rounded(y.ravel(), first, first + lengths, levels.ravel()[lines], span[rows])
+    rows, starts, lengths = rows[flat], starts[flat], lengths[flat]
     found = np.zeros(len(y), dtype=bool)
     sizes = np.frexp(lengths)[1]
     for size in set(sizes.tolist()):  # like lengths together, so that little is padding
@@ -149,13 +154,16 @@ def _is_beyond_rounding(y: Array) -> bool:
     return bool(np.ptp(y) > quantum(y) * _EDGE_QUANTA / _SAG)
 
 
-def _is_rounded(top: list[float], level: float, span: float) -> bool:
+def _are_rounded(y: Array, starts: Rows, ends: Rows, level: Each, span: Each) -> Mask:
     """A quick look that settles most tops: the middle third of a parabola sags by a ninth."""
-    middle, third = len(top) // 2, max(len(top) // 6, 1)
-    height = top[middle] - level
-    places = range(max(middle - 1, third), min(middle + 2, len(top) - third))
-    sags = sorted(top[at] - (top[at - third] + top[at + third]) / 2 for at in places)
-    return height < _SAG * span or sags[len(top) > 2 * _SHORT] > height / 16
+    lengths = ends - starts
+    middle, third = starts + lengths // 2, np.maximum(lengths // 6, 1)
+    height = y[middle] - level
+    at = np.minimum(
+        np.maximum(middle + np.arange(-1, 2)[:, None], starts + third), ends - third - 1
+    )
+    sagging = (y[at] - (y[at - third] + y[at + third]) / 2 > height / 16).sum(axis=0)
+    return np.asarray((height < _SAG * span) | (sagging >= np.where(lengths > 2 * _SHORT, 2, 3)))
 
 
 def _plateau(y: Array, start: int, end: int, span: float) -> slice | None:

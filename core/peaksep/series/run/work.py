@@ -34,6 +34,7 @@ from peaksep.series.run.journal import fingerprint
 from peaksep.spectrum import Array, Series, Spectrum
 
 _POINTS_AT_ONCE = 100_000  # in a batch: its arrays then fit the processor's last cache
+_BUFFER = 512  # numbers. NumPy copies rows that are shorter than its buffer, at 5% of the time
 
 Effort = Literal["quick", "patient", "alone"]
 """Batches without their few slow rows, batches with them, or each spectrum on its own. Each round
@@ -135,10 +136,12 @@ class _Group:
             self.fit()
 
     def fit(self) -> None:
-        spectra = self._prepared()
-        self._blanks(spectra)
-        if self.work.effort != "alone":
-            self._together(spectra)
+        with np.errstate():  # which restores the size
+            np.setbufsize(_BUFFER)
+            spectra = self._prepared()
+            self._blanks(spectra)
+            if self.work.effort != "alone":
+                self._together(spectra)
         for at, spectrum in enumerate(spectra):
             if spectrum is not None and self.work.effort == "alone":
                 with self._guarded(at):
