@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, repeat
+from itertools import pairwise
 from json.encoder import encode_basestring_ascii
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ _SLOT = "\ud800 slot \udfff"  # half characters, which no text holds in this ord
 
 
 class _Slot(list[str]):
-    """A place in an item, and its JSON for each row."""
+    """A place in an item, and its JSON for each row. An array is one too, of numbers."""
 
 
 def series_text(result: SeriesFindings) -> Iterator[Item | JsonText]:
@@ -53,30 +54,34 @@ def _filled(result: SeriesFindings, group: Alike) -> Iterator[str]:
     warnings = [stack.warnings(row) for row in own.tolist()]
     item = findings_json(group.like, {region: item | {"warnings": _words(warnings)}})
     for each in (*item["quantities"], *item["totals"]):
-        each |= dict(
-            zip(
-                ("value", "err", "precision"),
-                map(_numbers, group.numbers[each["name"]].T),
-                strict=True,
-            )
-        )
+        each["value"], each["err"], each["precision"] = group.numbers[each["name"]].T
     if ratio := group.like.area_ratio:
-        item["area_ratio"], item["area_ratio_err"], _ = map(_numbers, group.numbers[ratio.name].T)
+        item["area_ratio"], item["area_ratio_err"], _ = group.numbers[ratio.name].T
     first = group.like.notices
     item["warnings"] = _words(
         [(*first, *(in_region(region, w) for w in each)) if each else first for each in warnings]
     )
     item["flag"] = _words([result.flags[row] or None for row in rows.tolist()])
-    slots: list[_Slot] = []
+    yield from _texts(item)
+
+
+def _texts(item: Item) -> Iterator[str]:
+    """For each row, the item with that row's entry in every slot."""
+    slots: list[_Slot | Array] = []
     between = json.dumps(_marked(item, slots), allow_nan=False).split(json.dumps(_SLOT))
-    parts = [
-        part for text, slot in zip(between, slots, strict=False) for part in (repeat(text), slot)
-    ]
-    yield from map("".join, zip(*parts, repeat(between[-1]), strict=False))
+    keys = [id(slot) if isinstance(slot, _Slot) else slot.tobytes() for slot in slots]
+    distinct = dict(zip(keys, slots, strict=True))  # an error is mostly its precision too
+    numbers = {key: slot for key, slot in distinct.items() if not isinstance(slot, _Slot)}
+    words = {key: slot for key, slot in distinct.items() if isinstance(slot, _Slot)}
+    place = {key: at for at, key in enumerate([*numbers, *words], len(between))}
+    in_turn = itemgetter(0, *(n for at, key in enumerate(keys, 1) for n in (place[key], at)))
+    rows = zip(_listed(np.column_stack([*numbers.values()])), *words.values(), strict=True)
+    for listed, *said in rows:
+        yield "".join(in_turn([*between, *listed.split(","), *said]))
 
 
-def _marked(value: Any, slots: list[_Slot]) -> Any:
-    if isinstance(value, _Slot):
+def _marked(value: Any, slots: list[_Slot | Array]) -> Any:
+    if isinstance(value, _Slot | np.ndarray):
         slots.append(value)
         return _SLOT
     if isinstance(value, dict):
@@ -87,27 +92,23 @@ def _marked(value: Any, slots: list[_Slot]) -> Any:
 def _placed(result: SeriesFit, rows: Rows) -> Item:
     """What `item_json` adds to a single fit's keys."""
     listed = rows.tolist()
-    item = {
+    item: Item = {
         "name": _words([result.names[row] for row in listed]),
         "flag": _words([result.flags[row] or None for row in listed]),
     }
     if result.values:
-        item["value"] = _numbers(result.axis[rows])
+        item["value"] = result.axis[rows]
     if result.positions is not None:
-        places = zip(*map(_numbers, result.positions[rows].T), strict=True)
-        item["position"] = _Slot("null" if x == "null" else f"[{x}, {y}]" for x, y in places)
+        places = _listed(result.positions[rows])
+        item["position"] = _Slot(
+            "null" if "null" in xy else f"[{xy.replace(',', ', ')}]" for xy in places
+        )
     return item
 
 
 def _with_slots(item: Item, stack: Stack, rows: Rows) -> Item:
-    made: dict[bytes, _Slot] = {}  # an error and its precision are mostly the same
-
     def slots(part: Item, columns: dict[str, Array]) -> Item:
-        found = {key: each[rows] for key, each in columns.items() if key in part}
-        return part | {
-            key: made.get(each.tobytes()) or made.setdefault(each.tobytes(), _numbers(each))
-            for key, each in found.items()
-        }
+        return part | {key: each[rows] for key, each in columns.items() if key in part}
 
     fits = {**stack.fits, "dis": stack.dis}
     item = slots(item, {key: each for key, each in fits.items() if key != "structured"})
@@ -149,12 +150,12 @@ def _with_slots(item: Item, stack: Stack, rows: Rows) -> Item:
     return item
 
 
-def _numbers(values: Array) -> _Slot:
-    """A map has a million of them, and Python's own `repr` would take half a second."""
+def _listed(table: Array) -> list[str]:
+    """Each row's numbers with commas. Python's own `repr` would take a map half a second."""
     import orjson
 
-    text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    return _Slot(text.decode()[1:-1].split(","))
+    text = orjson.dumps(np.ascontiguousarray(table), option=orjson.OPT_SERIALIZE_NUMPY)
+    return text.decode()[2:-2].split("],[")
 
 
 def _words(values: Sequence[str | tuple[str, ...] | None]) -> _Slot:
