@@ -116,7 +116,7 @@ def _advance(
 ) -> None:
     """Try the steps of the `moving` descents, and take those that gain."""
     before, there = live.gram[moving, -1, -1], linearize(trial, live.rows[moving])
-    bending = np.arange(len(moving))
+    bending, step = np.arange(len(moving)), trial - live.values[moving]
     for _ in range(solver.BENDS):
         bending = bending[solver.climbs(before, there[:, -1, -1], expected)[bending]]
         if not bending.size:
@@ -131,7 +131,12 @@ def _advance(
     gain = before - there[:, -1, -1]
     good = (gain > 0) & (expected > 0)
     failed, taken, there = moving[~good], moving[good], there[good]
-    live.damping[failed] = solver.after_failure(live.damping[failed], live.growth[failed])
+    live.damping[failed] = solver.after_failure(
+        (live.damping * live.growth)[failed],
+        Dense(live.gram[failed]),
+        step[~good],
+        live.scale[failed],
+    )
     live.growth[failed] *= 2
     live.damping[taken] = solver.after_success(live.damping[taken], gain[good] / expected[good])
     live.values[taken], live.gram[taken], live.growth[taken] = trial[good], there, 2.0

@@ -153,7 +153,7 @@ def minimize(
             trial, there = bent, beyond
         gain = here.rss - there.rss
         if not (gain > 0 and expected > 0):
-            damping, growth = after_failure(damping, growth), growth * 2
+            damping, growth = after_failure(damping * growth, here, step, scale), growth * 2
             continue
         damping = after_success(damping, gain / expected)
         values, here, growth = trial, there, 2.0
@@ -169,8 +169,10 @@ def climbs(before: Each, after: Each, expected: Each) -> Each:
     return (before - after <= 0.6 * expected) & (after < 1e4 * before)
 
 
-def after_failure(damping: Each, growth: Each) -> Each:
-    return np.maximum(damping * growth, 1e-11)
+def after_failure(damping: Each, here: Linearization, step: Array, scale: Array) -> Each:
+    """At least the damping that shortens the failed step by a third: less would repeat it."""
+    curvature = np.vecdot(step, here.times(step)) / (np.vecdot(step * step, scale) + 1e-300)
+    return np.maximum(damping, np.maximum(curvature / 2, 1e-11))
 
 
 def after_success(damping: Each, quality: Each) -> Each:
