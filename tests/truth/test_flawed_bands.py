@@ -97,6 +97,24 @@ def test_a_curved_background_is_followed_and_its_doubt_is_in_the_errors(kind):
     assert all(peak.area_err > peak.precision["area"] for peak in peaks)
 
 
+@pytest.mark.parametrize(("height", "fwhm"), [(0, 1), (400, 130), (1500, 130), (1500, 180)])
+def test_a_broad_band_under_narrow_ones_is_a_peak_or_is_named(height, fwhm):
+    x = np.arange(200.0, 1800, 1.5)
+    y = bands(x, [500, 3000, 8, 985, 2000, 8, 1020, 3000, 8, 1500, 3000, 8], 0.6) + 1000
+    result = search(x, counted(y + bands(x, [1000, height, fwhm])), x_unit="Raman shift cm-1")
+    is_peak = max(peak.fwhm for peak in result.fit.peaks) > 100
+    assert is_peak + ("hump" in codes(result)) == (height > 0)
+
+
+def test_a_band_that_the_real_shape_cannot_follow_is_named_and_has_wider_errors():
+    y = bands(X, [50, 1, 8], 0.5)
+    sound, clipped = (
+        separate(noisy(each, 0.002), [50], "real") for each in (y, y - bands(X, [50, 0.4, 2]))
+    )
+    assert "misshapen" in codes(clipped) and not sound.warnings
+    assert clipped.fit.peaks[0].area_err > 2 * sound.fit.peaks[0].area_err
+
+
 def test_a_background_does_not_sink_under_a_row_of_peaks():
     x = np.arange(1000.0, 2400, 2)
     y = bands(x, [1450, 1.2, 9, 1600, 0.5, 10], 0.7) + 0.04 + 0.015 * np.sin(x / 9.4)

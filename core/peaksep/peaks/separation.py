@@ -15,7 +15,7 @@ from peaksep.peaks.compare.comparison import tabulate
 from peaksep.peaks.compare.models import fit_models, in_order, with_usual
 from peaksep.peaks.fit.bootstrap import with_intervals
 from peaksep.peaks.fit.diagnostics import fit_notices
-from peaksep.peaks.fit.doubt import with_open_steps, with_open_wings
+from peaksep.peaks.fit.doubt import with_misfit, with_open_steps, with_open_wings
 from peaksep.peaks.fit.fitting import Trial, fit_trial
 from peaksep.peaks.fit.limits import neighbouring_pairs
 from peaksep.peaks.model.results import ComparisonRow, Separation
@@ -123,7 +123,8 @@ def conclude(
     notices: Sequence[Notice] = (),
 ) -> Separation:
     """What is reported of some trials, whether the spectrum was fitted alone or with others."""
-    fit = replace(chosen, optima=tuple(map(with_open_steps, chosen.optima))).described(spectrum)
+    optima = tuple(with_misfit(with_open_steps(optimum)) for optimum in chosen.optima)
+    fit = replace(chosen, optima=optima).described(spectrum)
     fit = replace(fit, n_effective=n_effective, warnings=fit_notices(chosen, fit))
     if any(peak.evidence != "user" for peak in fit.peaks):
         fit = fit.marked(evidence.mark(fit.guesses))

@@ -29,8 +29,9 @@ _SOLVER = (
     f"{__version__}."
 )
 _REAL_SHAPE = (
-    "The profile (peaksep's real shape) could also depart slightly from the pseudo-Voigt formula; "
-    "Gaussian priors kept these departures and the skew small, and the shapes of all bands alike."
+    "The profile (peaksep's real shape) could also be blunter than a pseudo-Voigt, and depart "
+    "slightly from that formula; Gaussian priors kept all this and the skew small, and the shapes "
+    "of all bands alike."
 )
 _FANO = (
     "The Fano profile is H (1 + ε/q)² / (1 + ε²) with ε = 2 (x − x₀) / Γ. Centre, height "

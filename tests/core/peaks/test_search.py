@@ -10,7 +10,7 @@ from peaksep.peaks.model.settings import FitSettings, Peak
 from peaksep.peaks.separation import separate
 from peaksep.processing.prepare import prepare
 from peaksep.spectrum import Spectrum
-from sessions.simulate.silica import STRESSED, simulate
+from sessions.simulate.silica import STRESSED, UNAGED, UNAGED_SPLIT, simulate
 from tests.benchmarks.bands import faults_of_one
 from tests.simulation import KINDS, blend, is_solved, noise, pseudo_voigt
 from tests.support import shared, spectrum_of
@@ -59,9 +59,10 @@ def test_finds_a_hidden_peak_and_the_shape(mix, model, size):
 
 
 @pytest.mark.parametrize("size", [0, 5e-5])
-def test_the_papers_six_peaks(size):
-    peaks = search(simulate(STRESSED, size, points=1001)).fit.peaks
-    assert [peak.center for peak in peaks] == pytest.approx([row[0] for row in STRESSED], abs=25)
+@pytest.mark.parametrize("table", [STRESSED, UNAGED, UNAGED_SPLIT])
+def test_the_papers_peaks(table, size):
+    peaks = search(simulate(table, size, points=1001)).fit.peaks
+    assert [peak.center for peak in peaks] == pytest.approx([row[0] for row in table], abs=25)
 
 
 def test_the_answer_repeats_and_ignores_scale():
@@ -113,7 +114,8 @@ def test_odd_spectra_get_an_answer_or_a_message(seed):
 def test_water_has_few_peaks_and_no_unique_split():
     result = real("science/water_oh/water.CSV", (2800, 3800))
     assert len(result.fit.peaks) <= 5
-    assert [notice.code for notice in result.warnings] == ["no unique split"]
+    (notice,) = result.warnings
+    assert "no unique split" in notice
 
 
 def test_amide_one_has_no_unique_split():

@@ -54,6 +54,20 @@ def test_reported_widths_give_the_papers_formula(model, formula):
     assert curve(3 + u) == pytest.approx(2 * formula(u, *SHAPES[model].s_widths(row[0, 3:])))
 
 
+@pytest.mark.parametrize("extras", EXTRAS)
+@pytest.mark.parametrize("model", MODELS)
+def test_the_outline_is_the_profile(model, extras):
+    shape, t = SHAPES[model], np.linspace(-9, 9, 37)[None]
+    values = one_peak(model, extras | {"bluntness": 0.2})[0][:, 3:]
+    assert shape.outline(t, values) == pytest.approx(shape.profile(t, values)[0], abs=1e-14)
+
+
+def test_bluntness_raises_the_top_and_lowers_the_feet():
+    plain, blunt = (one_peak("real", EXTRAS[2] | {"bluntness": each})[1] for each in (0, 0.3))
+    x = 3 + 3.5 * np.array([-2, -1, -0.5, 0, 0.5, 1, 2])
+    assert np.sign((blunt(x) - plain(x)).round(9)).tolist() == [-1, 0, 1, 0, 1, 0, -1]
+
+
 def test_voigt_is_scipys():
     row, curve = one_peak("voigt", EXTRAS[0], fwhm=2.0)
     scale = SHAPES["voigt"].half_width(row[:, 3:])[0][0, 0]

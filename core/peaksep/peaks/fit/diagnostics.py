@@ -40,6 +40,8 @@ _CHECKS = (
     each_peak.insignificant,
     each_peak.too_wide,
     whole.misfit,
+    each_peak.misshapen,
+    whole.humps,
     whole.rivals,
     each_peak.bounded,
     overlap.traded,
@@ -62,7 +64,8 @@ _SIGNS: dict[Check, Callable[[signs.BatchFits], Each]] = {
     whole.fano: lambda batch: batch.model.model == "fano",
     # Such fits do not stay in a batch.
     **dict.fromkeys(
-        (whole.unconverged, whole.segments, whole.rivals, overlap.envelopes), lambda batch: False
+        (whole.unconverged, whole.segments, whole.rivals, whole.humps), lambda batch: False
     ),
+    **dict.fromkeys((each_peak.misshapen, overlap.envelopes), lambda batch: False),
 }
 """What spares the rows of a batch a check. One that is not listed is made for every row."""

@@ -13,11 +13,17 @@ import numpy as np
 
 from peaksep.batch import column, times
 from peaksep.peaks.fit.optimum import Optimum
+from peaksep.peaks.model.parameters import FWHM
 from peaksep.peaks.model.shapes import EQUIVALENT_MIX, SHAPES, peak_curves
+from peaksep.peaks.noise.covariance import LinearizedFit
+from peaksep.peaks.noise.weights import BAND_MISFIT
 from peaksep.peaks.solve.problem import Solution
 from peaksep.spectrum import STEP, Array
 
 _VOIGT_WINGS = 0.013  # of the area, at a mix of one half
+_POINTS_TO_SHOW = 3.0  # on the FWHM: on fewer the real shape follows any band, and hides its misfit
+MOST_MISFIT = 4 * BAND_MISFIT
+"""Beyond it the real shape does not describe a band at all, and a warning has to say so."""
 _MOST_OPEN = 0.5  # in the mix, which lies between 0 and 1
 
 
@@ -63,10 +69,42 @@ def with_open_steps(optimum: Optimum) -> Optimum:
             information = max(float(step @ step - mimicked @ mimicked), 1.0)
             best = step @ fit.residual / information
             size = np.sqrt(best**2 + fit.level * fit.noise.allowance / information)
-            moved = problem.table(fit.response @ mimicked)
-            change = np.einsum("pcm,pm->pc", _coordinates(fit.solution)[1], moved)
-            optimum = _with(optimum, size * change)
+            optimum = with_shift(optimum, size * mimicked)
     return optimum
+
+
+def band_misfits(fit: LinearizedFit) -> Array:
+    """For each peak, the rms of the residual around it beyond the noise, over the top there."""
+    solution, x = fit.solution, fit.solution.problem.points.x
+    around = np.abs(x - solution.table[:, :1]) < solution.table[:, 2:3]
+    tops = (around * np.abs(solution.problem.peak_sum(solution.table, x))).max(axis=1)
+    count = np.maximum(around.sum(axis=1), 1)
+    by_chance = (around @ fit.sigma**2) * (1 + 2 * np.sqrt(2 / count))
+    excess = np.maximum(around @ solution.residual**2 - by_chance, 0) / count
+    return np.asarray(np.sqrt(excess) / np.where(tops == 0, np.inf, tops))
+
+
+def with_misfit(optimum: Optimum) -> Optimum:
+    """The real shape's doubt of each band, times the factor by which it fits worse than allowed.
+
+    That is Birge's ratio, band by band.
+    """
+    fit, problem = optimum.best, optimum.best.solution.problem
+    if not problem.shape.has_prior or fit.doubt is None or problem.penalty is None:
+        return optimum
+    unseen = _POINTS_TO_SHOW * problem.points.step / fit.solution.table[:, FWHM]
+    ratios = np.maximum(band_misfits(fit) / BAND_MISFIT, unseen).clip(1, MOST_MISFIT / BAND_MISFIT)
+    scale = np.append(np.tile(ratios, len(problem.names)), np.ones(problem.background.size))
+    wider = problem.points.variance * problem.penalty * (np.outer(scale, scale) - 1)
+    inverse = fit.response @ fit.response.T
+    return replace(optimum, best=replace(fit, doubt=fit.doubt + inverse @ wider @ inverse))
+
+
+def with_shift(optimum: Optimum, along: Array) -> Optimum:
+    """As if the curve might be off by so much `along` each of the fit's directions."""
+    solution = optimum.best.solution
+    moved = solution.problem.table(optimum.best.response @ along)
+    return _with(optimum, np.einsum("pcm,pm->pc", _coordinates(solution)[1], moved))
 
 
 def _with_voigt_wings(optimum: Optimum) -> Optimum:

@@ -96,6 +96,10 @@ class Shape:
     def profile(self, t: Array, extras: Array) -> Profile:
         raise NotImplementedError
 
+    def outline(self, t: Array, extras: Array) -> Array:
+        """g alone, which is quicker for some shapes."""
+        return self.profile(t, extras)[0]
+
     def unit_area(self, extras: Array) -> Array:
         """The area of each peak for a height and an FWHM of 1."""
         raise NotImplementedError

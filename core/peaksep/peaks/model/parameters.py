@@ -16,5 +16,6 @@ PARAMETERS = BASIC_PARAMETERS + SHAPE_PARAMETERS
 IMPLIED = ("gaussian_fwhm", "lorentzian_fwhm", "q", "maximum")
 """What some shapes report besides. They follow from the parameters, and cannot be set."""
 DEPARTURES = tuple(f"departure{number}" for number in range(1, 5))
-"""The real shape's small terms. A guess carries them so that a fit repeats; none is reported."""
-SHAPE_RANGES = _NAMED | dict.fromkeys(DEPARTURES, (-0.3, 0.3))
+"""The real shape's small terms. A guess carries them and its bluntness so that a fit repeats, but
+they are not reported."""
+SHAPE_RANGES = _NAMED | {"bluntness": (-0.3, 0.5)} | dict.fromkeys(DEPARTURES, (-0.3, 0.3))

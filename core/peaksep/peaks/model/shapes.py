@@ -52,7 +52,8 @@ def profiles(shape: Shape, t: Array, table: Array) -> Profile:
 def peak_curves(shape: Shape, table: Array, x: Array) -> Array:
     """One curve for each row of `table`: center, height, fwhm and the shape parameters."""
     t = (x - table[..., :1]) * (2 / table[..., 2:3])
-    return table[..., 1:2] * profiles(shape, t, table)[0]
+    extras = table.reshape(-1, table.shape[-1])[:, 3:]
+    return table[..., 1:2] * shape.outline(t.reshape(len(extras), len(x)), extras).reshape(t.shape)
 
 
 def peak_sum(shape: Shape, table: Array, x: Array) -> Array:

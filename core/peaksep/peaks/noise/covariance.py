@@ -16,7 +16,6 @@ import numpy as np
 from peaksep.batch import Each, column, combined, diagonal, times, unwrapped
 from peaksep.peaks.model.quantities import Covariance, standard_errors
 from peaksep.peaks.noise.power import NoiseSpectrum, noise_spectrum, padded_size, transform
-from peaksep.peaks.solve.points import FitPoints
 from peaksep.peaks.solve.problem import Solution
 from peaksep.processing.noise import noise_levels
 from peaksep.spectrum import Array
@@ -97,12 +96,13 @@ def assess(solution: Solution) -> LinearizedFit:
         removed = points.weighted(points.raw - points.y)
         residual += removed - combined(times(directions, removed), directions)
 
-    overlap = directions @ directions.mT
     level: Each
-    if problem.shape.has_prior:
-        noise, inner, structured = _as_weighted(points, directions, residual)
+    if problem.shape.has_prior and problem.penalty is not None:
+        overlap = np.eye(response.shape[1]) - response.T @ problem.penalty @ response
+        noise, inner, structured = _as_weighted(solution, response, overlap, residual)
         level = points.variance
     else:
+        overlap = directions @ directions.mT
         noise, inner, structured = _as_measured(solution, directions, overlap, residual)
         level, moved = noise.power[..., 0].copy(), diagonal(overlap).sum(axis=-1)
         np.divide(diagonal(inner).sum(axis=-1), moved, out=level, where=moved > 0)
@@ -162,12 +162,15 @@ def _as_measured(
 
 
 def _as_weighted(
-    points: FitPoints, directions: Array, residual: Array
+    solution: Solution, response: Array, overlap: Array, residual: Array
 ) -> tuple[NoiseSpectrum, Array, bool]:
     """The same for the real shape, whose weights already say how sure each point is."""
-    left = max(len(points) - float(np.vdot(directions, directions)), 1.0)
+    points, coarse = solution.problem.points, solution.coarse
+    left = max(len(points) - float(np.trace(overlap)), 1.0)
     power = np.full(padded_size(len(points)) // 2 + 1, points.variance)
-    noisy = directions if points.noise_share is None else directions * np.sqrt(points.noise_share)
+    noisy = response.T @ coarse.rows(solution.whole)[:-1]
+    if coarse.points.noise_share is not None:
+        noisy *= np.sqrt(coarse.points.noise_share)
     structured = float(residual @ residual) > MISFIT * left * points.variance
     return NoiseSpectrum(power, True, 1.0, left, 1.0), points.variance * noisy @ noisy.T, structured
 

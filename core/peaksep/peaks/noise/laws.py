@@ -24,7 +24,7 @@ _IN_CACHE = 2500  # points whose laws are tried together
 _NEEDED = 10.0  # in −2 ln likelihood, to leave equal weights
 _INDEPENDENT = 1 / 3  # of the differences: neighbours share their points, and correlated noise
 _PROPORTIONAL = 0.01  # of the signal: about what uneven pixels and a flickering source add
-_DEEPEST = 6.0  # a larger y is no absorbance
+DEEPEST = 6.0  # a larger y is no absorbance
 _OUTLYING = 6.0  # times the mean square: noise passes that once in seventy points
 _BLOCK = 64  # points: enough for a variance to within a third
 _LEAST_LEFT = 0.1  # of a point's noise: a residual that holds less cannot be scaled back up
@@ -88,7 +88,7 @@ def _by_signal(rough: Array, curve: Array) -> Array:
     # On bands a few points wide a misfit is as rough as noise, and grows faster than counts do.
     # Taken for noise it would lower the weights there, and so grow further.
     floor = (rough / law).mean(axis=1, keepdims=True)
-    absorbance = np.where(top < _DEEPEST, 100 ** np.minimum(height, _DEEPEST), 1.0)
+    absorbance = np.where(top < DEEPEST, 100 ** np.minimum(height, DEEPEST), 1.0)
     most = np.maximum(1 + (_PROPORTIONAL * height) ** 2 / floor, absorbance)
     is_noise = np.vecdot(level, rough) > np.vecdot(level, _roughness(curve[rows]))
     variance[rows] = np.where((power == 1) | is_noise[:, None], law, np.minimum(law, most))

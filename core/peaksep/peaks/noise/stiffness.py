@@ -37,7 +37,7 @@ _CURVED = 6.0  # in BIC, to leave the straight line
 def choose_stiffness(solution: Solution) -> Stiffness:
     problem, points, old = solution.problem, solution.problem.points, solution.problem.stiffness
     assert old is not None
-    here = problem.binned(solution.free).linearize(solution.free)
+    here = solution.normal
     bends = problem.has_prior & problem.in_background
     others = ~bends & ~solution.at_bound
     cross = np.column_stack([here.matrix[others][:, bends], here.gradient[others]])

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from peaksep.peaks.noise.covariance import LinearizedFit
-from peaksep.peaks.noise.laws import each_noise_weights, noise_weights
+from peaksep.peaks.noise.laws import DEEPEST, each_noise_weights, noise_weights
 from peaksep.peaks.solve.points import FitPoints
 from peaksep.peaks.solve.problem import Solution
 from peaksep.processing.noise import noise_level
@@ -20,7 +20,7 @@ from peaksep.spectrum import Array, Mask
 
 AGREED = 1.2
 """A factor in a weight or a variance that changes no result by a tenth of its error."""
-_MISFIT = 0.01  # of a band's height, in its core
+BAND_MISFIT = 0.01  # of a band's height, in its core
 _RIPPLE = (5e-4, 3e-3)  # of the tallest band: stray light and fringes, at least and at most
 _SLOW = 6.0  # how many times the variance at a band's scale may exceed that of the fine structure
 _CORRELATED = 30.0  # how far apodization puts a noise level above that of second differences
@@ -66,10 +66,14 @@ def for_real_shape(solution: Solution) -> FitPoints:
     usual = np.minimum(relative, np.median(relative))
     rough = robust_sigma(np.diff(even, 2)) ** 2 / 6
     noise = slow * usual + min(slow, _CORRELATED * rough) * (relative - usual)
+    if old.spectrum.y_unit == "absorbance" and old.spectrum.sigma is None:
+        # Its noise grows as 10^A at most. More is the misfit of narrow bands, and is not noise.
+        depth = np.minimum(old.raw - old.raw.min(), DEEPEST)
+        noise = np.minimum(noise, slow * usual * 100**depth)
     total = noise + min(max(ripple, least), most)
     t = 1.5 * (old.x - table[:, :1]) / table[:, 2:3]
     spread = 1 + t * t  # it falls off more slowly than any wing
-    total += cell * _MISFIT**2 * (table[:, 1:2] ** 2 / (spread * np.sqrt(spread))).sum(axis=0)
+    total += cell * BAND_MISFIT**2 * (table[:, 1:2] ** 2 / (spread * np.sqrt(spread))).sum(axis=0)
     unit = float(np.median(total))
     return old.with_noise(np.sqrt(unit / total), unit, noise * (fine / slow) / total)
 

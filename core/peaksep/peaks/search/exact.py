@@ -31,7 +31,7 @@ _MIMICKED = 2  # bands: so few say too little against a cluster of exact peaks
 _ONLY_NOISE = 2  # times the noise variance: a pure shape that leaves more does not serve
 _BARE_BEYOND = 3  # in FWHM from every centre: there the data is background
 _MUCH_BARE = 0.3  # of the points: with less, peaks could be what bends the background
-_PLAIN_BEND = 2  # times the noise, by which the bare background leaves a line
+_PLAIN_BEND = 50.0  # in χ², by which the bare background leaves a line
 
 
 def exact_peaks(
@@ -61,7 +61,7 @@ def _from_start(
     fit = select(descend(Problem(points, start, settings)), clean)
     more = len(fit.solution.table) - count
     if fit.level > (clean / 2 if fit.structured else clean) or (
-        more > count and _mimics(fit.solution.table, count)
+        more > count and _mimics(fit.solution.table)
     ):
         return None
     if (fit.solution.table[removable(fit.solution), 2] > real.solution.problem.widest).any():
@@ -74,10 +74,11 @@ def _from_start(
     return fit if ahead > cost + _CLEARLY else None
 
 
-def _mimics(table: Array, count: int) -> bool:
+def _mimics(table: Array) -> bool:
     """With close peaks enough, any one or two bands can be mimicked."""
     ordered = table[np.argsort(table[:, 0])]
-    return count <= _MIMICKED and bool(delta_between(ordered[:-1], ordered[1:]).min() < FLAT_TOP)
+    bands = 1 + int((delta_between(ordered[:-1], ordered[1:]) >= FLAT_TOP).sum())
+    return bands < len(table) and bands <= _MIMICKED
 
 
 def pure_shape(fits: Sequence[LinearizedFit]) -> Model | None:
@@ -111,5 +112,7 @@ def _plainly_bends(real: LinearizedFit) -> bool:
     if bare.mean() < _MUCH_BARE or bare.sum() < 3:
         return False
     s = (points.x[bare] - points.middle) / points.half
-    y = solution.problem.background.curve(points.x[bare], solution.background)
-    return bool(np.std((y - np.polyval(np.polyfit(s, y, 1), s)) / real.sigma[bare]) > _PLAIN_BEND)
+    y = (solution.background @ points.basis(solution.problem.background))[bare]
+    weights = points.weighted(np.ones(len(points)))[bare]
+    bend = weights * (y - np.polyval(np.polyfit(s, y, 1, w=weights), s))
+    return bool(bend @ bend > _PLAIN_BEND * points.variance)

@@ -21,7 +21,8 @@ _NEIGHBOURS = 1.5  # peaks this many summed FWHM apart, or less, move together
 _ALL_TOGETHER = 50  # parameters: so few are as quick to fit as to pick from
 _NEARBY = 2.0  # a factor in height and width, and the share of its width that a peak may move
 _TRIAL_STEPS = 25
-_SETTLED = 0.2  # a step that gains less than this in χ² ends a trial
+_SETTLED = 0.2  # in χ² for each real shape: a step that gains less ends a trial
+_SETTLED_EXACT = 0.05  # in χ² for all: exact shapes have long valleys, and no prior to end them
 _HEIR_WITHIN = 2.5  # in δ: a neighbour further off does not overlap enough to take over an area
 _HEIR_ALIKE = 1.4  # in ln FWHM, a factor of four: beyond it a neighbour is another kind of band
 
@@ -61,7 +62,9 @@ class Draft:
 
 def descend(problem: Problem, steps: int = _TRIAL_STEPS, goal: float = math.inf) -> Solution:
     """Far enough to rank solutions."""
-    tolerance = _SETTLED / problem.points.count / (1 if problem.shape.has_prior else 10)
+    is_real = problem.shape.has_prior
+    settled = _SETTLED * max(len(problem.peaks), 2) if is_real else _SETTLED_EXACT
+    tolerance = settled / problem.points.count
     return problem.solve(tolerance=tolerance, max_steps=steps, damping=1e-4, goal=goal)
 
 
@@ -100,12 +103,8 @@ class Neighbourhood:
         ).tolist()
         self.peaks = pick(draft.peaks, self.members)
         sizes = np.vstack([table[self.members, :3], [center, 0, fwhm]])
-        own = partial(self._curve, table[self.members], draft.background)
+        own = partial(whole.sum_of, table[self.members], draft.background)
         self._points = whole.points.binned(whole.points.bins(sizes), draft.residual, own)
-
-    def _curve(self, table: Array, background: Array, x: Array) -> Array:
-        whole = self._draft.problem
-        return whole.peak_sum(table, x) + whole.background.curve(x, background)
 
     def fit(self, peaks: Sequence[Peak], goal: float = math.inf) -> Solution:
         """With these in place of its own."""
@@ -119,13 +118,13 @@ class Neighbourhood:
         """The whole list with this outcome in it."""
         old, x = self._draft, self._draft.problem.points.x
         others = [at for at in range(len(old.peaks)) if at not in self.members]
-        before = self._curve(old.table[self.members], old.background, x)
+        before = old.problem.sum_of(old.table[self.members], old.background, x)
         return Draft(
             old.problem,
             (*solution.peaks, *(old.peaks[at] for at in others)),
             np.vstack([solution.table, old.table[others]]),
             solution.background,
-            old.residual + before - self._curve(solution.table, solution.background, x),
+            old.residual + before - old.problem.sum_of(solution.table, solution.background, x),
         )
 
 

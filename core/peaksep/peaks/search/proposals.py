@@ -70,7 +70,9 @@ def _splits(fit: LinearizedFit) -> Iterator[Proposal]:
     for at in unconstrained(fit.solution.problem.peaks):
         center, height, fwhm = table[at, :3].tolist()
         t = np.clip((points.x - center) * (2 / fwhm), -PROBE_REACH, PROBE_REACH)
-        tail = height * float(points.weighted(t**3 * np.exp(-PROBE_DECAY * t * t)) @ fit.residual)
+        tail = height * float(
+            points.weighted(t * t * t * np.exp(-PROBE_DECAY * t * t)) @ fit.residual
+        )
         yield Proposal(float(promises[at]), center, height, fwhm, 1 if tail > 0 else -1)
 
 
@@ -81,7 +83,7 @@ def _additions(fit: LinearizedFit, least: float) -> Iterator[Proposal]:
     if not len(places):
         return
     t = np.clip((points.x - places[:, :1]) / places[:, 1:], -5, 5)
-    probes = points.weighted(2 ** (-4 * t * t))
+    probes = points.weighted(np.exp2(-4 * t * t))
     size = (probes * probes).sum(axis=1)
     new = np.maximum(
         size - ((probes @ fit.directions.T) ** 2).sum(axis=1), _LEAST_NEW * size + 1e-300

@@ -11,26 +11,33 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.notices import Notice
-from peaksep.peaks.fit.doubt import with_other_count
+from peaksep.peaks.fit.doubt import with_other_count, with_shift
 from peaksep.peaks.fit.fitting import Trial
-from peaksep.peaks.fit.optimum import MANY_PEAKS
+from peaksep.peaks.fit.optimum import MANY_PEAKS, Optimum
 from peaksep.peaks.model.editing import sort, unconstrained
+from peaksep.peaks.model.pairs import delta_between
+from peaksep.peaks.model.parameters import FWHM
 from peaksep.peaks.model.settings import Peak
 from peaksep.peaks.noise.covariance import LinearizedFit, assess
 from peaksep.peaks.search.moves import descend, without
-from peaksep.peaks.search.plausibility import implausible
+from peaksep.peaks.search.plausibility import implausible, removable
 from peaksep.peaks.search.proposals import proposals
-from peaksep.peaks.search.selection import gain, losses, price
+from peaksep.peaks.search.selection import gain, losses, price, removals
 from peaksep.peaks.solve.problem import Problem, Solution
 from peaksep.rounding import apart, plain
 
 _TRIED = 2  # starts for each runner-up
 _NEGLIGIBLE = 0.005  # a probability
+_OVERLAPPED = 2.5  # in δ: a neighbour further off cannot take over a peak's area
+_UNSURE = 3.0  # times its price: a peak at that distance that gains less may be a flaw of shape
+_LIKELIEST = 0.25  # the probability of that: at more the peak would not have been kept
 _STEPS = 50  # twice those of a trial, as a runner-up is shown to the user
 
 
 def runners_up(chosen: Trial) -> tuple[Trial, list[Trial], list[Notice]]:
     """`chosen` with the doubt that they raise; the runners-up; and whether a band may be two."""
+    if chosen.solutions[0].problem.shape.has_prior:
+        chosen = replace(chosen, optima=tuple(map(_with_hidden_peaks_open, chosen.optima)))
     if chosen.solutions[1:] or chosen.settings.breaks or len(chosen.indices) > MANY_PEAKS:
         return chosen, [], []
     optimum, trials = chosen.optima[0], []
@@ -45,15 +52,34 @@ def runners_up(chosen: Trial) -> tuple[Trial, list[Trial], list[Notice]]:
             trials.append(
                 Trial(name, (*other.peaks, *disabled), tuple(range(len(other.peaks))), (other,))
             )
-            if name == "one more" and is_real:
-                notices += _may_be_two(fit, other)
+            if is_real:
+                notices += _may_be_two(fit, other) if name == "one more" else ()
                 continue
-            behind = gain(other, fit.solution, fit.level, math.inf if is_real else fit.noise.dof)
+            behind = gain(other, fit.solution, fit.level, fit.noise.dof)
             behind += cost if name == "one more" else -cost
             probability = 1 / (1 + math.exp(min(max(behind, 0) / 2, 50)))
             if probability > _NEGLIGIBLE and not implausible(other).any() and len(other.table):
                 optimum = with_other_count(optimum, other, probability)
     return replace(chosen, optima=(optimum,)), trials, notices
+
+
+def _with_hidden_peaks_open(optimum: Optimum) -> Optimum:
+    """As if each overlapped peak of the real shape might be part of its neighbours.
+
+    That shape is only nearly right, so the likelihood overstates how sure such a peak is.
+    """
+    fit, table = optimum.best, optimum.best.solution.table
+    changes = removals(fit)
+    for at in removable(fit.solution):
+        nearest = np.delete(delta_between(table, table[at]), at).min(initial=np.inf)
+        if nearest < _OVERLAPPED:
+            prices = changes[at] @ changes[at] / fit.level / price(fit, table[at, FWHM])
+            # The nearer the neighbour, the more its shape can mimic.
+            unsure = _UNSURE * (_OVERLAPPED / max(nearest, 1.0)) ** 4
+            probability = _LIKELIEST / (1 + (prices / unsure) ** 2)
+            if probability > _NEGLIGIBLE:
+                optimum = with_shift(optimum, math.sqrt(probability) * changes[at])
+    return optimum
 
 
 def _fitted(like: Problem, peaks: tuple[Peak, ...]) -> Solution:

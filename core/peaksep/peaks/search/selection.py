@@ -16,6 +16,7 @@ from peaksep.peaks.fit.conditions import reconditioned, with_peaks_held
 from peaksep.peaks.fit.optimum import find_optimum
 from peaksep.peaks.model.editing import remove
 from peaksep.peaks.model.pairs import delta_between
+from peaksep.peaks.model.parameters import HEIGHT
 from peaksep.peaks.noise.covariance import LinearizedFit, assess
 from peaksep.peaks.search.moves import Draft, Neighbourhood, without
 from peaksep.peaks.search.plausibility import implausible, removable
@@ -116,7 +117,7 @@ def _noise(fit: LinearizedFit, growing: bool, clean: float) -> tuple[float, floa
         return fit.level, math.inf
     if growing:
         fine = min(noise_level(fit.residual) ** 2, fit.level, clean)
-        return max(fine, fit.level / _INFLATED), math.inf
+        return max(fine, min(fit.level, fit.solution.rss) / _INFLATED), math.inf
     return fit.level, fit.noise.dof
 
 
@@ -230,12 +231,17 @@ def _without_overlapped(
 
 def losses(fit: LinearizedFit) -> Array:
     """The RSS that each peak saves, if the others could make up for it only to first order."""
+    return np.asarray(np.square(removals(fit)).sum(axis=1))
+
+
+def removals(fit: LinearizedFit) -> Array:
+    """(peaks, directions): the least change of the curve that takes each peak's height to zero."""
     table = fit.solution.table
     count, width = table.shape
     responses = fit.response[: table.size].reshape(width, count, len(fit.directions))
-    saved = np.zeros(count)
+    changes = np.zeros((count, len(fit.directions)))
     for at in range(count):
         moving = responses[:, at].any(axis=1)
-        own, height = responses[moving, at], np.flatnonzero(moving) == 1
-        saved[at] = table[at, 1] ** 2 * Dense.step(own @ own.T, 1.0 * height)[height].sum()
-    return saved
+        own, height = responses[moving, at], np.flatnonzero(moving) == HEIGHT
+        changes[at] = Dense.step(own @ own.T, -table[at, HEIGHT] * height) @ own
+    return changes

@@ -107,5 +107,7 @@ class FitPoints:
         x, means = (np.add.reduceat(squares * each, starts) / sums for each in (self.x, residual))
         points = copy(self)
         points.x, points.y, points.weights, points._bases = x, curve(x) + means, np.sqrt(sums), {}
+        if self.noise_share is not None:
+            points.noise_share = np.add.reduceat(squares * self.noise_share, starts) / sums
         points.hidden_rss = float(squares @ residual**2 - sums @ means**2)
         return points

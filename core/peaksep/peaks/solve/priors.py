@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from peaksep.peaks.model.backgrounds import FLANKS, Piecewise
-from peaksep.peaks.model.base_shape import Shape
+from peaksep.peaks.model.base_shape import Extra, Shape
+from peaksep.peaks.model.parameters import SHAPE_RANGES
 from peaksep.peaks.solve.points import FitPoints
 from peaksep.peaks.solve.solver import Dense
 from peaksep.spectrum import Array
@@ -22,12 +23,15 @@ _STRONG = 0.03  # of the tallest: fainter peaks may be ripple, and say nothing o
 _CLEAR = 8.0  # times the noise: so may those that are lower than this
 _WIDEST_RAMAN = 400.0  # cm⁻¹: broader is luminescence
 _BROAD = 0.03  # FWHM over centre: such UV-vis bands are a spread of surroundings, and near Gaussian
+_SHORT_WINGS = Extra("mix", 0.1, *SHAPE_RANGES["mix"], own=0.07, shared=0.12)
+"""The mix of such bands. It cannot fall below 0, so a wider prior would put doubt where none is."""
 _BEND = 0.5  # of the floor's rise and fall: a parabola's coefficient is half its bulge
 _LOOSEST = 1.2  # the terms fall by e to this power over as many as the range holds widest bands
 _SUNK = 1.2  # times the bands' mean height above the floor
 _FLOOR_BLOCKS, _FEWEST_VALLEYS = 48, 5  # with fewer, the whole range may be one envelope
 _FLATTEST = 0.003  # of the span: no floor shows the background better than this
 _MOST_TERMS = 40
+_NOTHING = 1e-6  # of the first term: a tighter prior would only stiffen the equations
 
 
 def widest_band(points: FitPoints, table: Array) -> float:
@@ -42,7 +46,7 @@ def widest_band(points: FitPoints, table: Array) -> float:
     tallest = height.max(initial=0)
     strong = fwhm[height >= np.clip(_CLEAR * sigma, _STRONG * tallest, tallest / 3)]
     usual = float(np.median(strong)) if len(strong) else most if len(table) else 0.0
-    widest = min(max(_WIDEST_OF_USUAL * usual, least), most)
+    widest = min(max(_WIDEST_OF_USUAL * max(usual, points.step), least), most)
     return min(widest, _WIDEST_RAMAN) if points.spectrum.x_unit.startswith("Raman") else widest
 
 
@@ -83,7 +87,7 @@ class Stiffness:
 
     @property
     def spreads(self) -> Array:
-        curved = self.curvature * self.decay ** np.arange(self.terms - 2)
+        curved = self.curvature * np.maximum(self.decay ** np.arange(self.terms - 2), _NOTHING)
         return np.concatenate([[np.inf, np.inf], curved, np.repeat(self.flanks, len(FLANKS))])
 
 
@@ -146,6 +150,13 @@ def loosest_decay(points: FitPoints, widest: float) -> float:
     return math.exp(-_LOOSEST * widest / (2 * points.half))
 
 
+def _electronic(extra: Extra) -> Extra:
+    """No slit is wide enough to shape such a band, so the bands share no bluntness or departure."""
+    if extra.name == "mix":
+        return _SHORT_WINGS
+    return extra if extra.name == "skew" else replace(extra, shared=0.0)
+
+
 def prior(shape: Shape, table: Array, x_unit: str, spreads: Array) -> tuple[Array, Array]:
     """The precision matrix and the mean of all parameters, for peaks like those of `table`."""
     count = len(table)
@@ -157,8 +168,8 @@ def prior(shape: Shape, table: Array, x_unit: str, spreads: Array) -> tuple[Arra
     size = len(shape.parameters) * count
     precision, mean = np.zeros((size + len(spreads),) * 2), np.zeros(size + len(spreads))
     for column, extra in enumerate(shape.extras, 3):
-        if electronic and extra.own and extra.name == "mix":
-            extra = replace(extra, start=0.1, own=0.1, shared=0.2)
+        if electronic and extra.own:
+            extra = _electronic(extra)
         if extra.own:
             # The inverse of own² I + shared² 11ᵀ.
             common = extra.shared**2 / (extra.own**2 + count * extra.shared**2)

@@ -129,7 +129,13 @@ class Problem:
         return np.asarray(curves.sum(axis=0))
 
     def curve(self, whole: Array, x: Array) -> Array:
-        return self.peak_sum(self.table(whole), x) + self.background.curve(x, whole[self.size :])
+        return self.sum_of(self.table(whole), whole[self.size :], x)
+
+    def sum_of(self, table: Array, background: Array, x: Array) -> Array:
+        """Of any peaks, and the background with these coefficients."""
+        if self.stiffness and x is self.points.x:  # its many polynomials are known there
+            return self.peak_sum(table, x) + background @ self.points.basis(self.background)
+        return self.peak_sum(table, x) + self.background.curve(x, background)
 
     def expand(self, free: Array) -> Array:
         """All parameters, from the free ones."""
@@ -302,6 +308,15 @@ class Solution:
         """Not weighted."""
         return self.problem.points.y - self.problem.curve(self.whole, self.problem.points.x)
 
+    @cached_property
+    def coarse(self) -> Problem:
+        return self.problem.binned(self.free)
+
+    @cached_property
+    def normal(self) -> Dense:
+        """The normal equations here, on the bins."""
+        return self.coarse.linearize(self.free)
+
     @property
     def at_bound(self) -> Mask:
         """Which free parameters a bound holds. One with a prior is only pressed against it."""
@@ -318,10 +333,7 @@ class Solution:
         problem, own = self.problem, self.problem.has_prior
         if problem.penalty is None or not own.any():
             return 0.0, 0.0
-        normal, matrix = (
-            problem.binned(self.free).linearize(self.free).matrix,
-            problem.constraints.matrix[:, own],
-        )
+        normal, matrix = self.normal.matrix, problem.constraints.matrix[:, own]
         explained = normal[own][:, ~own] @ Dense.step(normal[~own][:, ~own], normal[~own][:, own])
         penalty = matrix.T @ problem.penalty @ matrix
         scale = np.outer(*[penalty.diagonal() ** -0.5] * 2)

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from peaksep.notices import Notice
-from peaksep.peaks.fit.checks.peak_notices import about, marked_by
+from peaksep.peaks.fit.checks.peak_notices import MINOR, about, marked_by
+from peaksep.peaks.fit.doubt import MOST_MISFIT, band_misfits
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.fit.optimum import strays
 from peaksep.peaks.model.results import Fit
@@ -63,6 +64,20 @@ def insignificant(trial: Trial, fit: Fit) -> Iterator[Notice]:
         "is not determined by the data: other values fit just as well, so it has no errors.",
         "are not determined by the data: other values fit just as well, so they have no errors.",
     )
+
+
+def misshapen(trial: Trial, fit: Fit) -> Iterator[Notice]:
+    if fit.shape.has_prior:
+        areas = np.abs(fit.shape.areas(fit.table))
+        remedy = "Narrow the range, add a peak there, or integrate the band."
+        yield from about(
+            fit,
+            marked_by(trial, lambda part: band_misfits(part) > MOST_MISFIT)
+            & (areas > MINOR * areas.sum()),
+            "misshapen",
+            f"does not follow its band to {MOST_MISFIT:.0%} of the height. {remedy}",
+            f"do not follow their bands to {MOST_MISFIT:.0%} of the height. {remedy}",
+        )
 
 
 def too_wide(trial: Trial, fit: Fit) -> Iterator[Notice]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from peaksep.notices import Notice
-from peaksep.peaks.fit.checks.peak_notices import about, listed, marked_by
+from peaksep.peaks.fit.checks.peak_notices import MINOR, about, listed, marked_by
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.model import quantities
 from peaksep.peaks.model.results import Fit
@@ -16,7 +16,7 @@ from peaksep.rounding import with_error
 from peaksep.spectrum import Mask
 
 _VAGUE = 0.25  # a relative error beyond which an area is no result
-_MINOR, _MAIN = 0.05, 0.5  # of all the area
+_MAIN = 0.5  # of all the area: such a band is the result, so what it hides matters
 _BEYOND_INSTRUMENT = 40.0  # cm⁻¹: several times the width of a low-resolution spectrometer
 _BEYOND_VISIBLE = 1200.0  # an x with no unit that passes this is in cm⁻¹, not nm
 _FAINT_MISFIT = 0.002  # of a band's height
@@ -59,17 +59,17 @@ def envelopes(trial: Trial, fit: Fit) -> Iterator[Notice]:
     groups = [
         group
         for group in _runs(np.diff(center) < (fwhm[1:] + fwhm[:-1]) / 2)
-        if areas[group][vague[group]].sum() > _MINOR * areas.sum()
+        if areas[group][vague[group]].sum() > MINOR * areas.sum()
     ]
     members = [at for group in groups for at in group]
-    if members:
-        where = listed((fit.peaks[at].center for at in members), fit)
-        total = with_error(*fit.evaluate(quantities.area(fit)[members].sum())[0])
+    for group in groups:
+        where = listed((fit.peaks[at].center for at in group), fit)
+        total = with_error(*fit.evaluate(quantities.area(fit)[group].sum())[0])
         yield Notice(
             f"The peaks at {where} form an envelope with no unique split. Quote "
             f"their total area, {total}, or fix their centres and shape from what you know.",
             "no unique split",
-            peaks=(fit.indices[at] for at in members),
+            peaks=(fit.indices[at] for at in group),
         )
     unit = fit.spectrum.x_unit
     is_vibrational = unit.endswith("cm-1") if unit else fit.extent.range[1] > _BEYOND_VISIBLE

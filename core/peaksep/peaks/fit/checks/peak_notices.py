@@ -13,6 +13,8 @@ from peaksep.peaks.noise.covariance import LinearizedFit
 from peaksep.rounding import apart
 from peaksep.spectrum import Mask
 
+MINOR = 0.05
+"""Of all the area: the errors of so small a part say enough, and a notice would be noise."""
 _LISTED = 8  # centres in one sentence; the rest are counted
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from peaksep.notices import Notice
-from peaksep.peaks.fit.checks.peak_notices import listed
+from peaksep.peaks.fit.checks.peak_notices import MINOR, listed
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.model.results import Fit
 from peaksep.processing.noise import noise_level
@@ -16,6 +17,7 @@ from peaksep.rounding import plain
 _VISIBLE = 0.01  # of the signal: a smaller misfit is in the errors, and needs no remedy
 _GROSS = 0.05  # a residual of this share of the spectrum's height is poor in any fit
 _ABOVE_NOISE = 3  # times the noise: a smaller residual is large only because the data is noisy
+_HUMP = 0.5  # of the area of the peaks on it: their errors allow for a smaller one
 _SPIKE = 8  # times the usual residual: normal noise never reaches it
 
 
@@ -64,6 +66,33 @@ def misfit(trial: Trial, fit: Fit) -> Iterator[Notice]:
         "misfit",
         flag=f"residual {size:.0%} of the height" if gross else "",
     )
+
+
+def humps(trial: Trial, fit: Fit) -> Iterator[Notice]:
+    """A smooth background may take up a broad band that has narrower ones on it."""
+    for solution in trial.solutions:
+        problem, x = solution.problem, solution.problem.points.x
+        if not problem.stiffness or problem.background.breaks:
+            continue
+        background = problem.background.curve(x, solution.background)
+        center, areas = solution.table[:, 0], np.abs(problem.shape.areas(solution.table))
+        lows = np.flatnonzero(np.diff(np.sign(np.diff(background))) > 0) + 1
+        for first, last in pairwise([0, *lows, len(x) - 1]):
+            at, y = x[first : last + 1], background[first : last + 1]
+            hump = y - max(y[0], y[-1])
+            if hump.max() <= 0:
+                continue
+            low, high = at[hump > hump.max() / 2][[0, -1]]
+            on_it = areas[(at[hump > 0][0] < center) & (center < at[hump > 0][-1])].sum()
+            area = hump.max() * (high - low)
+            matters = on_it > MINOR * np.abs(fit.shape.areas(fit.table)).sum()
+            if matters and high - low < problem.widest and area > _HUMP * on_it:
+                yield Notice(
+                    f"The background has a hump near {plain(at[hump.argmax()])}, with "
+                    f"{area / on_it:.0%} as much area as the peaks on it. If that is a broad band, "
+                    "add a peak there or choose a linear background.",
+                    "hump",
+                )
 
 
 def spikes(trial: Trial, fit: Fit) -> Iterator[Notice]:
