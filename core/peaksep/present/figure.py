@@ -21,7 +21,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -143,6 +143,8 @@ class ImageFigure:
     unit: str
     x_label: str
     y_label: str
+    noisy: Mask | Literal[False] = False
+    """Those that may lie far out by noise alone. Like the doubtful, they do not set the scale."""
 
     @cached_property
     def matrix(self) -> Array:
@@ -155,8 +157,8 @@ class ImageFigure:
 
     @cached_property
     def _trusted(self) -> Array:
-        values, doubtful = self.values[self.raster.shown], self.doubtful[self.raster.shown]
-        return values[trusted(values, doubtful)]
+        values, shown = self.values[self.raster.shown], self.raster.shown
+        return values[trusted(values, (self.doubtful | self.noisy)[shown])]
 
     def scale(self, clipped: float = 0.0) -> Interval:
         """The ends of the colour scale, which leave out this share of the pixels at each."""

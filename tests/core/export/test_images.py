@@ -7,6 +7,7 @@ from peaksep.export.printing.plates import lay_out
 from peaksep.findings.expression import Formula
 from peaksep.peaks.model.settings import FitSettings, Peak
 from peaksep.present.figure import Chart
+from peaksep.present.figures.images import peak_image
 from peaksep.present.findings import series_bundle, series_json
 from peaksep.present.marks import Line, Symbols
 from peaksep.session.document import Session
@@ -85,6 +86,31 @@ def test_an_absent_band_has_an_area_but_no_centre_and_divides_nothing():
     assert abs(matrix(bundle, "image-area-1")[2][0, 0]) < 0.3
     for name in ("image-center-1", "image-q1-I1-I2"):
         assert np.argwhere(np.isnan(matrix(bundle, name)[2])).tolist() == [[0, 0]]
+
+
+def test_noisy_pixels_set_no_scale_of_a_ratio_unless_they_truly_differ():
+    def dimmed(spectrum, seed):
+        noise = np.random.default_rng(seed).normal(0, 0.002, len(spectrum))
+        return replace(spectrum, y=spectrum.y / 200 + noise)
+
+    def scale(odd_x):
+        spectra = list(simulated_map(grid(2, 30, step=(0.2, 0.1))))
+        odd = simulated_map([(odd_x, 0)] * 20)
+        for at, each in enumerate(odd):
+            spectra[at] = replace(dimmed(each, at), meta=spectra[at].meta)
+        (image,) = series_bundle(fitted(Series(tuple(spectra)))).plates[0].panels()
+        assert np.nanmax(image.values) > 1.2
+        return image.scale()
+
+    assert scale(10) == pytest.approx((1, 1.02), abs=0.005)
+    assert scale(100)[1] > 9
+
+
+def test_a_plain_band_has_a_centre_even_if_its_area_is_vague(result):
+    fit = replace(result.first)
+    area = fit.trends["area"][1]
+    fit.trends["area"][1] = replace(area, errors=area.values / 2)
+    assert np.isfinite(peak_image(fit, "center", 1).values).all()
 
 
 def test_a_flagged_fit_sets_no_scale(result):
