@@ -24,7 +24,7 @@ ABSENT = "absent"
 UNLIKE = 2.5  # a factor in a width, beyond which it is another band's
 CLEAR = 5.0  # standard errors: noise does not get there, even where it may choose the place
 _OFTEN = 0.25  # of the spectra: in so many, noise does not even get to be significant
-_FAINT = 0.1  # of the band's height where it is strong: wings and backgrounds can mimic less
+FAINT = 0.1  # of the band's height where it is strong: wings and backgrounds can mimic less
 _STEPS = 64  # to an FWHM. Coarse values seldom change as a run grows, so its fits can be kept
 _UNBOUNDED = (-1e80, 1e80)
 
@@ -106,7 +106,7 @@ def _band(guess: Peak, values: Mapping[str, Array], weights: Array) -> UsualBand
         fwhm=moved.pop("fwhm", guess.fwhm),
         shape={**guess.shape, **moved},
     )
-    strong = _is_like(values["fwhm"], fwhm) & (np.abs(values["height"]) >= _FAINT * height)
+    strong = _is_like(values["fwhm"], fwhm) & (np.abs(values["height"]) >= FAINT * height)
     centers = np.append(values["center"][strong], center)
     return UsualBand(peak, height, (float(centers.min()) - fwhm, float(centers.max()) + fwhm))
 
@@ -158,7 +158,7 @@ def prominence(heights: Array, errors: Array, dis: Array, bands: Sequence[UsualB
     """Of peaks that are held, (spectra, peaks): above 1 for one that is more than faint."""
     # A misfit widens the errors, but a band that stands clear of the residual is there.
     unsure = SIGNIFICANT * np.fmin(2 * errors, dis[:, None])
-    faint = np.fmax(unsure, [_FAINT * band.height for band in bands])
+    faint = np.fmax(unsure, [FAINT * band.height for band in bands])
     return np.asarray(heights / (faint + 1e-300))
 
 

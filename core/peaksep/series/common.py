@@ -23,7 +23,7 @@ from peaksep.peaks.model.settings import Peak
 from peaksep.processing.noise import noise_levels
 from peaksep.progress import Progress, silent
 from peaksep.robust import median
-from peaksep.series.absent import CLEAR, SIGNIFICANT
+from peaksep.series.absent import CLEAR, FAINT, SIGNIFICANT
 from peaksep.series.plan import Plan
 from peaksep.spectrum import Array, Spectrum
 
@@ -53,6 +53,7 @@ def with_common_peaks(spectra: Iterable[Spectrum], plan: Plan, progress: Progres
         with contextlib.suppress(PeaksepError):  # it is constant, say
             fit = plan.search_in(spectrum, (), stage)
             shown = [peak for peak in fit.peaks if _shows(peak, spectrum, noise)]
+            shown = [peak for peak in shown if not done or _is_sure(peak, fit.peaks)]
             found.append(_parted(shown, max(noise / (fit.dis or noise), 1)))
     for own in found:
         peaks += [_to_follow(new) for new in own if not any(_is_same(new, old) for old in peaks)]
@@ -93,9 +94,9 @@ def _unusual(x: Array, y: Array, noise: float) -> Iterator[Array]:
     rest = y - y @ known @ known.T
     own = np.maximum(noise_levels(rest), noise) ** 2
     for _ in range(min(_MOST_KINDS, len(y) - 1)):
-        excess = np.vecdot(rest, rest) - len(x) * own
-        excess *= excess > _DISTINCT * np.sqrt(2 * len(x)) * own
-        if not excess.any():
+        # In units of its own noise, or those that fluoresce would take all the places.
+        excess = np.vecdot(rest, rest) / own - len(x)
+        if not excess.max() > _DISTINCT * np.sqrt(2 * len(x)):
             return
         direction = rest[np.argmax(excess)]
         along = rest @ direction / (direction @ direction)
@@ -109,6 +110,15 @@ def _shows(peak: FittedPeak, average: Spectrum, noise: float) -> bool:
     clear = min(CLEAR * (peak.height_err or 0), _MAJOR * float(np.ptp(average.y)))
     least = max(SIGNIFICANT * noise / np.sqrt(points / 2), clear)
     return bool(points > _FEWEST_POINTS and abs(peak.height) > least)
+
+
+def _is_sure(peak: FittedPeak, peaks: Sequence[FittedPeak]) -> bool:
+    """Enough to add to the mean's. A faint peak on a band's flank may only mend its shape."""
+    return abs(peak.height) > SIGNIFICANT * (peak.height_err or 0) and not any(
+        abs(peak.height) < FAINT * abs(other.height)
+        and abs(peak.center - other.center) < peak.fwhm + other.fwhm
+        for other in peaks
+    )
 
 
 def _parted(peaks: Sequence[FittedPeak], noisier: float) -> list[Array]:

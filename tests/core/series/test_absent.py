@@ -1,5 +1,6 @@
 """A band that a spectrum lacks reads zero, with an honest error; and one list serves a series."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from peaksep.present.figures.series import RATIO, quantity_figure, trend_figure
 from peaksep.present.series import series_bundle
 from peaksep.processing.prepare import prepare
 from peaksep.series.analysis import fit_series
+from peaksep.series.common import with_common_peaks
 from peaksep.series.plan import Plan
 from peaksep.series.run.glance import is_featureless
 from peaksep.series.settings import SeriesSettings
@@ -153,6 +155,25 @@ def test_one_list_has_the_bands_of_all_spectra_even_the_rarest():
     assert found == pytest.approx(np.array(heights), abs=0.02)
     with pytest.raises(PeaksepError, match="no peak stands out"):
         fit_series(series([(0, 0)] * 5), Plan(), SeriesSettings(common_peaks=True))
+
+
+def test_noisy_spectra_do_not_hide_a_rare_band():
+    spectra = [*series([(1, 0)] * 100 + [(1, 0.15)], centers=(30, 75), widths=(10, 6))]
+    glaring = series([(1, 0)] * 6, centers=(30, 75), noise=0.1, seed=1)
+    bumps = 0.3 * np.sin(X * np.arange(1, 7)[:, None] / 1.5)
+    spectra += [replace(each, y=each.y + bump) for each, bump in zip(glaring, bumps, strict=True)]
+    peaks = with_common_peaks(spectra, Plan(fit=GAUSSIAN)).peaks
+    assert any(abs(peak.center - 75) < 1 and 4 < peak.fwhm < 8 for peak in peaks)
+
+
+@measured
+@pytest.mark.parametrize(
+    ("span", "bands"), [((960, 1060), [1002, 1031]), ((1550, 1650), [1583, 1602])]
+)
+def test_one_list_of_a_measured_map_has_only_the_bands_of_polystyrene(span, bands):
+    pixels = read_file(DATA / "series/maps/Streamline.wdf")
+    plan = with_common_peaks(pixels, Plan(prepare=partial(prepare, range=span)))
+    assert [peak.center for peak in plan.peaks] == pytest.approx(bands, abs=1.5)
 
 
 @measured

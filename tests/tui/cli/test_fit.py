@@ -69,6 +69,12 @@ def test_unrelated_files_are_searched_apart_and_a_bad_one_keeps_its_place(extra)
     assert far.keys() >= CONTRACT
 
 
+def test_common_peaks_join_the_given_ones():
+    items = json.loads(call("fit a.csv bb.csv --peak -22 --common-peaks --json").stdout)
+    for item in items:
+        assert [peak["center"] for peak in item["peaks"]] == pytest.approx([-20, 30], abs=0.5)
+
+
 def test_given_peaks_are_followed_through_a_series():
     first, second = items(
         f"fit a.csv bb.csv {GIVEN} --values 5,-7 --area-ratio 1 2 --shared center"

@@ -62,8 +62,9 @@ def command(
     followed through all spectra. Peaks are numbered from 1 in the order given.
     """
     peaks = _peaks(flags)
+    search = flags["search"] or (series.common_peaks and bool(peaks))
     settings = replace(
-        request.settings, peaks=peaks, search=flags["search"], fit=fit, derive=derive, series=series
+        request.settings, peaks=peaks, search=search, fit=fit, derive=derive, series=series
     )
     with wrong_call("--area-ratio"):
         for place in (
