@@ -66,6 +66,18 @@ def test_lost_workers_are_reported_and_what_is_finished_is_kept(
     assert run().resumed == len(result.fitted)
 
 
+def test_a_connection_that_closes_between_two_batches_is_reported(cluster, monkeypatch):
+    monkeypatch.setattr(watch, "_BETWEEN_LOOKS", 100)
+    monkeypatch.setattr("peaksep.series.run.pool.Pool._has_room", lambda _, __, busy: not busy)
+    clients, connect = [], distributed.Client
+    monkeypatch.setattr(
+        distributed, "Client", lambda *a, **k: clients.append(connect(*a, **k)) or clients[0]
+    )
+    address = cluster.scheduler_address
+    result = fit_series(SERIES, PLAN, cluster=address, arrived=lambda _: clients[0].close())
+    assert result.stopped and result.fitted and "does not answer" in result.warnings[1]
+
+
 def test_a_worker_with_other_code_is_refused_before_any_work(cluster, monkeypatch):
     releases = iter(["peaksep 9 (code aaaaaaa)", "peaksep 0.1.0 (code bbbbbbb)"])
     monkeypatch.setattr(watch, "_release", lambda: partial(str, next(releases)))

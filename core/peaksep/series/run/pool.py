@@ -206,8 +206,10 @@ class Pool(contextlib.ExitStack):
         try:
             with spawning(self._needs_script):
                 running[self._executor.submit(_run, function, [*map(fetch, batch)])] = batch
-        except BaseException:
+        except BaseException as error:
             queue.places.extend(batch)
+            if self._cluster and isinstance(error, Exception):  # such as of a closed connection
+                raise self._cluster.failed(error) from error
             raise
 
     def _finished(
