@@ -103,6 +103,25 @@ def test_a_table_that_cannot_be_written_catches_up(lab, tmp_path):
     assert (result.exit_code, result.stderr.count("tried again"), len(seen)) == (0, 1, 2)
 
 
+def test_the_report_follows_in_quiet_moments_even_after_it_was_locked(lab, tmp_path, monkeypatch):
+    monkeypatch.setattr(command, "_BETWEEN_EXPORTS", 0)
+    monkeypatch.setattr(command, "_IDLE", 0)
+    report, seen = tmp_path / "out" / "report.html", []
+
+    def look():
+        seen.append([f"{n}min.csv" in report.read_text("utf-8") for n in (5, 10)])
+
+    def rest():
+        pass
+
+    result = lab(
+        *(measure(tmp_path, 5), rest, look, lambda: report.chmod(0o444)),
+        *(measure(tmp_path, 10), rest, look, lambda: report.chmod(0o644), look),
+    )
+    assert seen == [[True, False], [True, False], [True, True]]
+    assert (result.exit_code, result.stderr.count("tried again")) == (0, 1)
+
+
 def test_a_recipe_with_regions_is_watched(lab, tmp_path):
     flags = "--region D 1000 1480 --region G 1480 1900 --peak 1350 --peak 1590 --model gaussian"
     saved = call(

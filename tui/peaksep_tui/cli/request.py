@@ -191,7 +191,9 @@ class Request:
         try:
             makers = [outcome.bundle for outcome in outcomes if outcome.bundle]
             if self.to.folder and makers:
-                self._export(session, [make() for make in makers], self.to.folder)
+                paths, remarks = self.export(session, [make() for make in makers], self.to.folder)
+                output.print_warnings(remarks)
+                output.tell(f"Exported {len(paths)} files to {self.to.folder}")
                 for outcome in outcomes:
                     if outcome.bundle and outcome.exported:
                         outcome.exported(self.to.folder)
@@ -202,7 +204,10 @@ class Request:
                 save_session(session, self.to.save, self.to.embed, self.workspace)
                 output.tell(f"Saved {self.to.save}")
 
-    def _export(self, session: Session, bundles: list[Bundle], folder: Path) -> None:
+    def export(
+        self, session: Session, bundles: list[Bundle], folder: Path
+    ) -> tuple[list[Path], list[str]]:
+        """Returns the files, and what the export lacks."""
         from peaksep.export.session import describe
         from peaksep.export.writer import write_bundle
         from peaksep.present.bundle import merge
@@ -211,9 +216,7 @@ class Request:
         bundle = replace(bundle, unused=(*bundle.unused, *map(str, self.inputs)))
         remarks: list[str] = []
         with output.progress_line() as progress:
-            paths = write_bundle(bundle, folder, self.to.force, progress, remarks.append)
-        output.print_warnings(remarks)
-        output.tell(f"Exported {len(paths)} files to {folder}")
+            return write_bundle(bundle, folder, self.to.force, progress, remarks.append), remarks
 
 
 def failed_json(session: Session, error: PeaksepError) -> dict[str, Any]:

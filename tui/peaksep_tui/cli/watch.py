@@ -9,7 +9,7 @@ import signal
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from time import sleep
+from time import monotonic, sleep
 
 import click
 
@@ -18,6 +18,7 @@ from peaksep.export.live import LIVE_TABLES, LiveTables
 from peaksep.export.writer import WouldOverwrite
 from peaksep.findings.series import SeriesFindings
 from peaksep.formats.folders import natural_key
+from peaksep.present.bundle import Bundle
 from peaksep.present.findings import series_bundle, series_item
 from peaksep.present.live import arrival_line, change_of_model
 from peaksep.present.wording import counted
@@ -35,6 +36,7 @@ from peaksep_tui.shell.journals import journal_folder
 MARK = "watch.json"
 """Says which watch a folder of results belongs to, so that it can go on without --force."""
 _MOST_LINES = 50  # for one batch of spectra
+_BETWEEN_EXPORTS, _IDLE = 30.0, 10  # seconds at least, and so many times what the last one took
 
 
 def watch(request: Request, fit_flags: FitFlags, force: bool) -> None:
@@ -85,6 +87,14 @@ def _interruptible() -> Iterator[None]:
             signal.signal(stop, handler)
 
 
+def _has_fits(result: SeriesFindings) -> bool:
+    return any(each.fitted for each in result.regions.values())
+
+
+def _bundle(result: SeriesFindings) -> Bundle:
+    return replace(series_bundle(result), companions=(JOURNAL, MARK))
+
+
 class _Watch:
     def __init__(self, request: Request, fit_flags: FitFlags) -> None:
         self._request, self._flags = request, fit_flags
@@ -97,6 +107,8 @@ class _Watch:
         self._result: SeriesFindings | None = None
         self._pending: dict[Path, Source] = {}
         self._error, self._items = "", 0
+        self._exported: SeriesFindings | None = None
+        self._next_export, self._export_error = monotonic() + _BETWEEN_EXPORTS, ""
 
     def follow(self) -> None:
         if self._request.to.as_json:
@@ -111,6 +123,7 @@ class _Watch:
                 self._update()
             elif self._tables:
                 output.print_warnings(self._tables.retry())
+                self._export_if_due(self._tables.folder)
             sleep(self._files.pause)
 
     def _update(self) -> None:
@@ -141,6 +154,22 @@ class _Watch:
         output.print_warnings(change_of_model(before, result))
         owners = (source.path for source in session.sources for _ in range(len(source.series)))
         self._print(result, [row for row, path in enumerate(owners) if path in new])
+
+    def _export_if_due(self, folder: Path) -> None:
+        """The figures, workbook and report take seconds, so they follow the tables now and then."""
+        result, start = self._result, monotonic()
+        is_due = result is not self._exported and start >= self._next_export
+        if not (result and is_due and _has_fits(result)):
+            return
+        try:
+            self._request.export(self._session, [_bundle(result)], folder)
+        except PeaksepError as error:
+            if str(error) != self._export_error:
+                output.print_warnings([f"{error}. It will be tried again."])
+            self._export_error = str(error)
+        else:
+            self._exported, self._export_error = result, ""
+        self._next_export = monotonic() + max(_BETWEEN_EXPORTS, _IDLE * (monotonic() - start))
 
     def _print(self, result: SeriesFindings, rows: list[int]) -> None:
         if self._request.to.as_json:
@@ -173,10 +202,8 @@ class _Watch:
             outcome = replace(
                 SERIES.outcome_of_all(result),
                 plots=lambda: all_plots(result),
-                bundle=lambda: replace(series_bundle(result), companions=(JOURNAL, MARK)),
+                bundle=(lambda: _bundle(result)) if _has_fits(result) else None,
             )
-            if not any(each.fitted for each in result.regions.values()):
-                outcome = replace(outcome, bundle=None)
             if request.to.as_json:
                 outcome = replace(outcome, tables=tuple)
             failed = (Source(path, request.read, error=error) for path, error in unread.items())
