@@ -101,8 +101,11 @@ def _candidates(d: Derivatives, sign: float, share: float) -> Iterator[Peak]:
         inside = [each for each in own if _within(each, bump, _INSIDE)]
         if len(inside) > 1 and not any(_within(each, bump, _CENTRAL) for each in inside):
             continue  # the fourth derivative splits this one
+        same = [each for each in inside if _within(each, bump, _SAME)]
+        if not same and any(_within(bump, each, 1) for each in inside):
+            continue  # a neighbour has drawn it off its band, which the fourth derivative shows
         yield peak(bump, bump.reach, "maximum" if _has_top(d, y, bump) else "second derivative")
-        claimed.update(each for each in inside if _within(each, bump, _SAME))
+        claimed.update(same)
     for bump in (each for each in fourth if each not in claimed):
         yield peak(bump, bump.reach / _FOURTH_REACH, "fourth derivative")
 

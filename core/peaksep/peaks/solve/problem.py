@@ -236,13 +236,13 @@ class Problem:
             tick=self.points.tick,
             goal=goal,
         )
-        if (
-            goal is not None or self.shape.has_prior
-        ):  # bins lose nothing that the real shape's misfit leaves
-            minimum = descend(
-                self.binned(start).linearize, start, tolerance=tolerance, damping=damping
-            )
-            return Solution(self, minimum.values, minimum.rss, minimum.stop)
+        # Bins lose nothing that the real shape's misfit leaves.
+        if goal is not None or self.shape.has_prior:
+            coarse = self.binned(start)
+            minimum = descend(coarse.linearize, start, tolerance=tolerance, damping=damping)
+            # What lies within the bins is still the start's misfit, so their RSS is too high.
+            rss = minimum.rss if coarse is self else self._rss(minimum.values)
+            return Solution(self, minimum.values, rss, minimum.stop)
         if damping > _ARRIVED and (coarse := self.binned(start)) is not self:
             # Most of the way is the same on fewer points, where each step is cheaper.
             first = descend(
@@ -253,6 +253,13 @@ class Problem:
             self.linearize, start, tolerance=tolerance, damping=damping, floor=self.points.exact_rss
         )
         return Solution(self, minimum.values, minimum.rss, minimum.stop)
+
+    def _rss(self, free: Array) -> float:
+        whole = self.expand(free)
+        residual = self.points.weighted(self.points.y - self.curve(whole, self.points.x))
+        if self.penalty is None:
+            return float(residual @ residual)
+        return float(residual @ residual + (self.mean - whole) @ self.penalty @ (self.mean - whole))
 
     def binned(self, free: Array) -> Problem:
         """The same problem near `free`, on fewer points if that is much quicker."""
