@@ -213,6 +213,19 @@ def test_a_ratio_of_blanks_sets_no_scale_but_their_zero_areas_do():
     assert [figure.charts[0].marks[0].doubtful.sum() for figure in figures] == [0, 2, 2]
 
 
+def test_the_line_of_a_long_series_skips_the_ratios_of_blanks():
+    spectra = series([(1, 0.5), (1, 0.5), (0, 0)] * 40)
+    result = fit_series(spectra, TWO, SeriesSettings(area_ratio=(2, 1)))
+    for figure in (
+        trend_figure(result, RATIO, {0: result.ratio}),
+        quantity_figure(SeriesFindings.of(result), "area_2/area_1"),
+    ):
+        (line,) = figure.charts[0].marks
+        drawn = np.array([line.y, *line.limits])
+        assert np.isnan(drawn[:, 2::3]).mean() > 0.9  # noise alone is significant now and then
+        assert drawn[:, ::3] == pytest.approx(0.5 * 14 / 10, rel=0.1)
+
+
 def test_noise_alone_needs_no_descent_but_a_faint_or_crowded_band_gets_one():
     def featureless(spectra):
         return is_featureless(problem_of(Batch.of(spectra.spectra), TWO.peaks, GAUSSIAN))

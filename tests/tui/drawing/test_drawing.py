@@ -167,3 +167,14 @@ def test_a_point_in_doubt_gets_one_sign_however_many_lines_share_it():
     x = np.arange(10.0)
     lines = [Line(x, x + shift, doubtful=x == 7) for shift in (0, 1)]
     assert as_text(Figure([Chart(lines)]), Look()).plain.count("!") == 1
+
+
+def test_the_limits_of_a_point_in_doubt_do_not_set_the_scale():
+    x = np.arange(50.0)
+
+    def ticks(error):
+        errors = np.where(x == 7, error, 3.0)
+        line = Line(x, x, limits=(x - errors, x + errors), doubtful=x == 7, selected=True)
+        return [row.split("┤")[0] for row in lines(Figure([Chart([line])])) if "┤" in row]
+
+    assert ticks(4e7) == ticks(3.0) != []

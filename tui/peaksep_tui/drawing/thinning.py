@@ -27,9 +27,10 @@ def thinned(chart: Chart) -> Chart:
             floor = mark.floor[body] if mark.selected else None
             marks.append(replace(mark, x=mark.x[body], y=mark.y[body], floor=floor))
         elif isinstance(mark, Line) and mark.limits:
-            marks.append(replace(mark, limits=None))
-            if mark.selected:
-                marks += [Line(mark.x, end, ink="muted", style="dotted") for end in mark.limits]
+            # The line's own limits set the scale, for it knows which of them are wild.
+            marks.append(mark if mark.selected else replace(mark, limits=None))
+            for end in mark.limits if mark.selected else ():
+                marks.append(Line(mark.x, end, ink="muted", style="dotted", scales=False))
         else:
             marks.append(mark)
     return replace(chart, marks=[*marks, *_warnings(lines)])

@@ -75,8 +75,8 @@ def trend_figure(
         trends = {n: replace(t, errors=e) for (n, t), e in zip(trends.items(), found, strict=True)}
     title = trend_title(result, parameter)
     title = Wording(f"{title} ± {bars}", in_print(title))
-    doubtful = result.doubtful | (result.blank & (parameter == RATIO))  # zero over zero
-    return _trend_figure(result, title, trends, doubtful, most_symbols)
+    undefined = result.blank & (parameter == RATIO)  # zero over zero
+    return _trend_figure(result, title, trends, result.doubtful, undefined, most_symbols)
 
 
 def quantity_figure(
@@ -84,9 +84,8 @@ def quantity_figure(
 ) -> Figure:
     title = with_unit(shorten(name, 40), amount_unit(unit))
     trends = {0: replace(result.trends[name], errors=result.precisions(name))}
-    doubtful = result.doubtful | result.undefined[name]
-    title = Wording(f"{title} ± precision", title)
-    return _trend_figure(result.first, title, trends, doubtful, most_symbols)
+    title, undefined = Wording(f"{title} ± precision", title), result.undefined[name]
+    return _trend_figure(result.first, title, trends, result.doubtful, undefined, most_symbols)
 
 
 def quantity_plates(result: SeriesFindings, table: Table) -> tuple[Plate, ...]:
@@ -119,14 +118,16 @@ def _trend_figure(
     title: str,
     trends: dict[int, Trend],
     doubtful: Mask,
+    undefined: Mask,
     most_symbols: int | None,
 ) -> Figure:
     """Symbols with bars, or lines within their errors if there are over `most_symbols` spectra.
 
-    By default that is as many as a terminal can tell apart.
+    By default that is as many as a terminal can tell apart. A line skips the `undefined` values,
+    which would cross the whole chart.
     """
     order, alone = np.argsort(result.axis, kind="stable"), len(trends) == 1
-    x, doubtful = result.axis[order], doubtful[order]
+    x, doubtful = result.axis[order], (doubtful | undefined)[order]
     crowded = len(x) > (most_symbols or max(25, 120 // max(len(trends), 2)))
     lines, others = list[Mark](), list[Mark]()
     numbers = result.plan.numbers if any(trends) else ()
@@ -136,6 +137,8 @@ def _trend_figure(
         name = _peak_name(
             result, number, positions.get(number, ""), is_symbol=not (alone or crowded)
         )
+        if crowded:
+            y = np.where(undefined[order], np.nan, y)
         style: Stroke = "solid" if crowded or not _names_along(result) else "points"
         line = Line(x, y, ink=ink, style=style, doubtful=doubtful)
         if crowded:
