@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import contextlib
 import dataclasses
 import difflib
@@ -21,6 +22,7 @@ T = TypeVar("T")
 KeyPath = tuple[str | int, ...]
 """The way to a value in a TOML document: `("peaks", 2, "center")`."""
 
+_DOUBLES = "<f8"
 _NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 
 
@@ -42,7 +44,9 @@ def encode(value: Any) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value.item() if isinstance(value, np.generic) else value
     if isinstance(value, np.ndarray):
-        return {"shape": value.shape, "values": value.ravel().tolist()}
+        # As bytes, which are as exact as digits, and many times quicker.
+        packed = base64.b64encode(value.astype(_DOUBLES).tobytes())
+        return {"shape": value.shape, "base64": packed.decode()}
     if dataclasses.is_dataclass(value):
         table: dict[str, Any] = {"kind": value.kind} if isinstance(value, Step) else {}
         for item in dataclasses.fields(value):
@@ -69,7 +73,8 @@ def decode(hint: Any, value: Any, where: KeyPath) -> Any:
     if hint is Notice:
         return Notice(**value)
     if origin is np.ndarray:
-        return np.array(value["values"], dtype=float).reshape(value["shape"])
+        numbers = np.frombuffer(base64.b64decode(value["base64"]), _DOUBLES)
+        return numbers.astype(float).reshape(value["shape"])
     if hint is Step:
         return _step(value, where)
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):

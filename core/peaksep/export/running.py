@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from peaksep.errors import PeaksepError
 from peaksep.files import Gate
-from peaksep.peaks.model.results import Separation
 from peaksep.present.separation import MEASURE_KEYS
-from peaksep.present.table import Cell, delimited, picked
-from peaksep.series.failure import Failure
+from peaksep.present.table import Cell, delimited, picked, to_plain
+from peaksep.series.rows import AnyResults
 
 UNFINISHED = "unfinished-peaks.csv"
 
@@ -30,13 +32,9 @@ class RunningTable:
     def __exit__(self, *error: object) -> None:
         self._close()
 
-    def __call__(self, item: Separation | Failure) -> None:
-        if isinstance(item, Failure):
+    def __call__(self, results: AnyResults) -> None:
+        if not (rows := [*_rows(results)]):
             return
-        rows: list[list[Cell]] = [
-            [item.name, peak.index + 1, *picked(peak, MEASURE_KEYS).values()]
-            for peak in item.fit.peaks
-        ]
         try:
             if self._file is None:
                 self._file = self._gate.open(self._path)
@@ -57,3 +55,14 @@ class RunningTable:
         if self._file is not None:
             with contextlib.suppress(OSError):  # a failed write was reported when it happened
                 self._file.close()
+
+
+def _rows(results: AnyResults) -> Iterator[list[Cell]]:
+    for stack, _, own in results.stacks:
+        numbers = to_plain(np.stack([stack.peaks[key][own] for key in MEASURE_KEYS], axis=-1))
+        for row, peaks in zip(own.tolist(), numbers, strict=True):
+            for index, values in zip(stack.like.indices, peaks, strict=True):
+                yield [stack.names[row], index + 1, *values]
+    for _, item in results.singles:
+        for peak in item.fit.peaks:
+            yield [item.name, peak.index + 1, *picked(peak, MEASURE_KEYS).values()]

@@ -19,8 +19,9 @@ from peaksep.version import __version__
 _ACROSS_A_PAGE = 14  # columns that can still be read when they are shrunk to fit
 _SAMPLE = 30  # rows that set the width of a column
 _MOST_FORMATTED = 500  # rows: a format for each cell is slow to write
-_MAX_ROWS, _MAX_COLUMNS, _MAX_NAME = 1_048_575, 16_384, 31  # Excel's own
-_MAX_CELLS = 250_000  # of bulk tables together: more is slow to write, and the CSV files have it
+_MAX_COLUMNS, _MAX_NAME = 16_384, 31  # Excel's own
+_MAX_CELLS = 250_000
+"""Of a table, and of the bulk ones together: more is slow to write, and the CSV files have it."""
 
 
 def workbook(
@@ -32,7 +33,7 @@ def workbook(
     book = Workbook(write_only=True)
     tables = with_room(bundle.tables)
     try:
-        if any(table.leads for table in tables):
+        if any(table.leads for table in bundle.tables):
             add_answer(book.create_sheet("Results"), bundle, pictures)
         for done, table in enumerate(tables):
             sheet = book.create_sheet(re.sub(r"[\[\]:*?/\\]", "_", table.name)[:_MAX_NAME])
@@ -53,16 +54,23 @@ def workbook(
 
 
 def with_room(tables: Sequence[Table]) -> list[Table]:
-    """The tables that get a sheet. Of the bulk ones, the smallest have the first claim."""
-    cells = {table: len(table.headers()) * len(table) for table in tables}
+    """The tables that get a sheet. Of the bulk ones, the smallest have the first claim.
+
+    Any other that is too large, as are the trends of a map, keeps only its main columns.
+    """
+    tables = [t if t.bulk or _size(t) <= _MAX_CELLS else t.brief() for t in tables]
     room, kept = _MAX_CELLS, set()
-    for table in sorted(tables, key=cells.__getitem__):
-        fits = len(table) <= _MAX_ROWS and len(table.headers()) <= _MAX_COLUMNS
+    for table in sorted(tables, key=_size):
+        fits = _size(table) <= _MAX_CELLS and len(table.headers()) <= _MAX_COLUMNS
         if fits and table.bulk:
-            room -= cells[table]
+            room -= _size(table)
         if fits and (room >= 0 or not table.bulk):
             kept.add(table)
     return [table for table in tables if table in kept]
+
+
+def _size(table: Table) -> int:
+    return len(table.headers()) * len(table)
 
 
 def _add_headers(sheet: Any, table: Table) -> None:
@@ -106,7 +114,9 @@ def _about(
     yield from (("warning", warning) for warning in bundle.warnings)
     for table in bundle.tables:
         if table not in sheets:
-            yield table.name, f"Too large for a sheet: it is exported as {table.name}.csv."
+            is_cut = any(sheet.name == table.name for sheet in sheets)
+            what = "Its sheet has only the main columns" if is_cut else "Too large for a sheet"
+            yield table.name, f"{what}: all of it is exported as {table.name}.csv."
         elif table.note:
             yield table.name, table.note
     yield from (("input", name, checksum) for name, checksum in checksums.items())

@@ -17,6 +17,7 @@ from peaksep.progress import Progress, Stopped, silent
 from peaksep.series.failure import WorkersLost
 from peaksep.series.plan import Plan
 from peaksep.series.results import SeriesFit
+from peaksep.series.rows import Results
 from peaksep.series.run.apart import Apart, Arrived
 from peaksep.series.run.inputs import Inputs
 from peaksep.series.run.journal import Journal
@@ -41,7 +42,7 @@ def fit_series(
 
     `workers` is the number of processes, by default as many as pay; `cluster` is the address of a
     Dask scheduler to use in their place. Results are saved in the folder `resume` as they arrive,
-    and taken from there next time. `arrived` gets each result, in no particular order. After
+    and taken from there next time. `arrived` gets them in parts, in no particular order. After
     `Stopped` or Ctrl-C, or when a cluster is lost, what is finished is returned with `stopped` set.
     """
     settings = settings or SeriesSettings()
@@ -124,7 +125,7 @@ class _Run:
             for index, result in results:
                 self.inputs.finished[index, 0] = result, 0
                 if self._arrived:
-                    self._arrived(result)
+                    self._arrived(Results([(result, 0)]))
 
     def result(self, stopped: bool) -> SeriesFit:
         finished, bands = self.inputs.finished, self.plan.bands

@@ -115,3 +115,17 @@ def test_peak_labels_stay_inside_the_chart_and_off_each_other(count, backwards):
     assert labels[heights.argmax()].text in [text.get_text() for text in texts]
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert all(axes.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+def test_a_long_trend_is_thinned_but_keeps_its_spikes_gaps_and_doubtful_points():
+    x = np.arange(100_000.0)
+    y, errors = np.random.default_rng(0).normal(0, 1, len(x)), np.where(x == 7777, 12, 0.1)
+    y[[123, 45_678]], y[60_000:70_000] = (9, -8), np.nan
+    line = Line(x, y, limits=(y - errors, y + errors), doubtful=x == 500)
+    axes = page(Figure([Chart([line])])).axes[0]
+    drawn, doubtful = (each.get_xydata() for each in axes.lines)
+    assert len(drawn) < 3000 and np.array_equal(drawn[:, 1], y[drawn[:, 0].astype(int)], True)
+    assert {123, 45_678} <= {*drawn[:, 0]} and doubtful.tolist() == [[500, y[500]]]
+    assert np.ptp(drawn[np.isnan(drawn[:, 1]), 0]) == pytest.approx(10_000, rel=0.1)
+    band = np.concatenate([path.vertices for path in axes.collections[0].get_paths()])
+    assert band[:, 1].max() == y[7777] + 12

@@ -153,6 +153,20 @@ def test_a_table_too_large_for_the_workbook_is_named_in_it(tmp_path, monkeypatch
     assert len((tmp_path / "n90.csv").read_text().splitlines()) == 91
 
 
+def test_a_large_table_keeps_its_main_columns_in_the_workbook(tmp_path, monkeypatch):
+    monkeypatch.setattr("peaksep.export.workbook._MAX_CELLS", 100)
+    tables = [
+        Table(f"n{n}", "", (Column("x", np.zeros(n)), Column("y", np.ones(n), detail=True)))
+        for n in (50, 90, 110)
+    ]
+    write_bundle(Bundle(tuple(tables)), tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "results.xlsx")
+    assert [(sheet.title, sheet.max_column) for sheet in book][:-1] == [("n50", 2), ("n90", 1)]
+    about = dict(book["about"].values)
+    assert "main columns" in about["n90"] and "Too large" in about["n110"] and "n50" not in about
+    assert (tmp_path / "n90.csv").read_text().splitlines() == ["x,y", *["0.0,1.0"] * 90]
+
+
 def other():
     figure = Plate("fit", "", lambda: [Figure([Chart([Label(0.5, 0.5, "a")])])], (1, 1))
     tables = (Table(name, "", (Column("x", [1.0]),)) for name in ("trends", "fits", "shared"))

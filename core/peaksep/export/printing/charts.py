@@ -13,9 +13,11 @@ from matplotlib.figure import Figure as Page
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.transforms import Bbox
 
+from peaksep.export.printing.envelopes import envelope
 from peaksep.present.figure import Chart, Figure
 from peaksep.present.marks import Ink, Interval, Label, Line, PeakLabel, Rule, Span, Symbols
 from peaksep.present.wording import in_print
+from peaksep.spectrum import Array
 
 # Okabe and Ito's colours, which colour-blind readers tell apart; their yellow is too pale here.
 _COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7F7F7F")
@@ -106,19 +108,21 @@ def _color_scale(axes: Axes, chart: Chart) -> ScalarMappable | None:
 
 
 def _line(axes: Axes, line: Line, layer: float, keep_dots: bool) -> None:
-    x, y, color = line.x, line.y, color_of(line.ink)
+    is_trend, color = line.doubtful is not None, color_of(line.ink)
+    drawn = envelope(line, axes.bbox.width / axes.figure.dpi) if is_trend else line
+    x, y = drawn.x, drawn.y
     if line.floor is not None:
         rise = np.abs(y - line.floor)
         y = np.where(rise > _TAIL * rise.max(initial=0), y, np.nan)
         axes.fill_between(x, line.floor, y, color=color, alpha=0.16, lw=0)
-    if line.limits:
-        axes.fill_between(x, *line.limits, color=color, alpha=0.3, lw=0, rasterized=len(x) > 5000)
+    if drawn.limits:
+        axes.fill_between(x, *drawn.limits, color=color, alpha=0.3, lw=0, rasterized=len(x) > 5000)
     style: dict[str, Any]
     if line.style != "points":
         dashes = "--" if line.style == "dotted" else _DASHES[line.dashes % len(_DASHES)]
-        fine = line.style == "thin" or line.ink in ("plain", "muted") or line.doubtful is not None
+        fine = line.style == "thin" or line.ink in ("plain", "muted") or is_trend
         style = {"color": color, "ls": dashes, "lw": 0.7 if fine else 1.0}
-    elif line.doubtful is not None:  # of a trend, whose symbols are drawn by themselves
+    elif is_trend:  # its symbols are drawn by themselves
         style = {"ls": ""}
     elif len(x) <= _FEW_POINTS or keep_dots:
         style = {"color": "0.45", "ls": "", "marker": "o", "ms": 2.5, "mew": 0}
@@ -126,13 +130,17 @@ def _line(axes: Axes, line: Line, layer: float, keep_dots: bool) -> None:
         style = {"color": "0.62", "lw": 1.8}
     axes.plot(x, y, label=_entry(line.label), zorder=layer, **style)
     if line.doubtful is not None:
-        poor, marker = line.doubtful, _marker(line.ink)
-        axes.plot(x[poor], y[poor], marker, color=color, mfc="white", ms=4, mew=0.8, zorder=3)
-        low, high = axes.get_ylim()
-        for off, edge, arrow in ((poor & (y < low), low, "v"), (poor & (y > high), high, "^")):
-            if off.any():
-                edges = np.full(off.sum(), edge)
-                axes.plot(x[off], edges, arrow, color=color, mfc="white", ms=5, clip_on=False)
+        _open_symbols(axes, line.x[line.doubtful], line.y[line.doubtful], line.ink)
+
+
+def _open_symbols(axes: Axes, x: Array, y: Array, ink: Ink) -> None:
+    """Of doubtful points. Those off the chart are arrows at its edge."""
+    color, (low, high) = color_of(ink), axes.get_ylim()
+    axes.plot(x, y, _marker(ink), color=color, mfc="white", ms=4, mew=0.8, zorder=3)
+    for off, edge, arrow in ((y < low, low, "v"), (y > high, high, "^")):
+        if off.any():
+            edges = np.full(off.sum(), edge)
+            axes.plot(x[off], edges, arrow, color=color, mfc="white", ms=5, clip_on=False)
 
 
 def _symbols(axes: Axes, symbols: Symbols, layer: float, clip: bool) -> None:

@@ -73,7 +73,7 @@ def render(
         for suffix in formats:
             content = io.BytesIO()
             page.savefig(content, format=suffix, dpi=dpi, **_OPTIONS.get(suffix, {}))
-            page.set_layout_engine("none")  # laid out once: the same in every format, and faster
+            page.set_layout_engine(None)  # laid out once: the same in every format, and faster
             files[suffix] = content.getvalue()
     return files
 

@@ -26,7 +26,7 @@ from peaksep.series.run.pool import Pool
 from peaksep.series.run.work import Effort, Entry, Places, Task, Work
 from peaksep.spectrum import Spectrum
 
-Arrived = Callable[[Separation | Failure], None]
+Arrived = Callable[[AnyResults], None]
 _LEAST_POINTS, _LEAST_FILES = 50_000, 32
 _NO_FIT = (Failure("", "", ""), 0)
 
@@ -118,13 +118,13 @@ class Apart:
     def _keep(self, entries: Sequence[Entry]) -> None:
         finished, before = self._inputs.finished, len(self._inputs.finished)
         for entry in entries:
-            finished[entry.spot] = one, row = self._result(entry)
+            finished[entry.spot] = self._result(entry)
             if entry.result == "saved":
                 self._resumed.add(entry.spot)
             elif self._resumed:
                 self._resumed.discard(entry.spot)
-            if self._arrived:
-                self._arrived(one[row] if isinstance(one, Stack) else one)
+        if entries and self._arrived:
+            self._arrived(Results([finished[entry.spot] for entry in entries]))
         if entries:
             self._clock.advance(len(finished) - before, timed=entries[-1].result != "saved")
 
