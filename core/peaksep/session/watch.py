@@ -16,7 +16,7 @@ from pathlib import Path
 
 from peaksep.errors import PeaksepError
 from peaksep.formats import ReadOptions
-from peaksep.formats.folders import files_in
+from peaksep.formats.folders import files_in, natural_key
 from peaksep.notices import Notice
 from peaksep.progress import Progress, silent
 from peaksep.session.document import Session
@@ -89,11 +89,20 @@ class FolderWatch:
     def poll(self, progress: Progress = silent) -> News:
         news = News()
         self._list(news)
+        is_first = not self._sizes
+        self._try_due(news, progress)
+        if is_first and self._sizes:
+            # Younger files are now due too. Without them, a restart would fit a series anew
+            # that lacks its last files.
+            self._try_due(news, progress)
+            news.arrived.sort(key=lambda source: natural_key(source.path.name))
+        return news
+
+    def _try_due(self, news: News, progress: Progress) -> None:
         due = [(path, file) for path, file in self._files.items() if self._is_due(file)]
         for done, (path, file) in enumerate(due if not self._away else ()):
             progress(done / len(due), f"Reading {path.name}")
             self._try(path, file, news)
-        return news
 
     def _list(self, news: News) -> None:
         start = self._clock()

@@ -53,6 +53,15 @@ def test_a_file_that_is_written_slowly_arrives_once_and_whole(lab):
     assert len(lab.warnings) == 1 and "Waiting for the rest" in lab.warnings[0]
 
 
+def test_at_a_restart_old_and_young_files_arrive_together(tmp_path):
+    for number in (1, 2, 3):
+        (tmp_path / f"s{number}.csv").write_text(text(number))
+    os.utime(tmp_path / "s2.csv", (1e9, 1e9))
+    lab = Lab(tmp_path)
+    assert not lab.wait(1)
+    assert [source.path.name for source in lab.wait(0.5)] == ["s1.csv", "s2.csv", "s3.csv"]
+
+
 def test_a_file_that_stays_short_is_taken_at_last_with_a_flag(lab):
     (lab.folder / "s2.csv").write_text(text(2, 60))
     (source,) = lab.wait(50)
