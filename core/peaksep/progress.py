@@ -3,7 +3,10 @@
 from collections.abc import Callable
 
 Progress = Callable[[float, str], None]
-"""Called often with the share done (0 to 1) and the current task. It may raise `Stopped`."""
+"""Called often with the share done (0 to 1) and the current task. It may raise `Stopped`.
+
+A task that is a `Notice` is advice that cannot wait for the end, and is to stay in sight.
+"""
 
 
 class Stopped(Exception):

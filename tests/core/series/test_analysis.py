@@ -1,4 +1,5 @@
 import csv
+import itertools
 import json
 import multiprocessing
 import subprocess
@@ -13,6 +14,7 @@ from peaksep.errors import PeaksepError
 from peaksep.export.running import UNFINISHED, RunningTable
 from peaksep.files import Gate
 from peaksep.findings.series import SeriesFindings
+from peaksep.notices import Notice
 from peaksep.peaks.model.settings import FitSettings, Peak
 from peaksep.peaks.separation import separate
 from peaksep.present.findings import series_json
@@ -225,3 +227,30 @@ def test_the_time_left_comes_from_the_pace(monkeypatch):
         clock.advance()
     clock.report()
     assert said == ["Fitted 3 of 123, 4 min left"]
+
+
+def test_the_time_left_leaves_out_the_blanks_that_wait(monkeypatch):
+    """They take no time beside the spectra that are fitted one by one."""
+    monkeypatch.setattr("peaksep.series.run.clock.monotonic", itertools.count(step=10.0).__next__)
+    monkeypatch.setattr("peaksep.series.run.pool._LARGEST_BATCH", 1)
+    blanks = [each.measured_as(np.zeros(len(each))) for each in series(40)]
+    said, plan = [], replace(RECIPE, fit=FitSettings(("gaussian",), background="smooth"))
+    fit_series(Series((*series(4), *blanks)), plan, workers=1, progress=lambda _, t: said.append(t))
+    assert "Fitted 2 of 44, 20 s left" in said
+
+
+@pytest.mark.parametrize(
+    ("fit", "step", "words"),
+    [
+        (FitSettings(("real",)), 20.0, ["The real shape"]),
+        (FitSettings(("gaussian",), background="smooth"), 20.0, ["A background that bends"]),
+        (FitSettings(("real",)), 1.0, []),
+        (FitSettings(("gaussian",)), 20.0, []),
+    ],
+)
+def test_a_long_wait_is_told_once_of_a_quicker_way(monkeypatch, fit, step, words):
+    monkeypatch.setattr("peaksep.series.run.clock.monotonic", itertools.count(step=step).__next__)
+    monkeypatch.setattr("peaksep.series.run.pool._LARGEST_BATCH", 1)
+    said = []
+    fit_series(series(6), replace(RECIPE, fit=fit), workers=1, progress=lambda _, t: said.append(t))
+    assert [task.split(" is ")[0] for task in said if isinstance(task, Notice)] == words

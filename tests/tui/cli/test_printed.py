@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from peaksep.notices import Notice
 from peaksep.present.table import Column, Table
+from peaksep_tui.cli.output import progress_line
 from peaksep_tui.cli.tables import table_lines
 from tests.tui.cli.calling import call, printed
 
@@ -77,3 +79,10 @@ def test_a_table_that_is_too_wide_is_parted_and_loses_nothing():
     assert max(map(len, lines)) <= 60 and not dropped
     assert all(f"{1000.5 + n}±0.4" in "".join(lines) for n in range(12))
     assert all(line.startswith("film") for line in lines if "±" in line)
+
+
+def test_advice_from_long_work_is_printed_at_once(capsys):
+    with progress_line() as progress:
+        progress(0.1, "grain 7")
+        progress(0.1, Notice("Try a coarser stone.", severity="note"))
+        assert capsys.readouterr().err == "Note: Try a coarser stone.\n"

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from peaksep.notices import Notice
 from peaksep.peaks.model.settings import Peak
 from peaksep.present.settings import ExportSettings
 from peaksep.progress import Stopped
@@ -136,6 +137,23 @@ async def test_escape_stops_work_that_never_looks_up(data):
         worker.join()
         await user.settle()
         assert not delivered
+
+
+async def test_advice_from_long_work_stays_under_its_progress(data):
+    release = threading.Event()
+
+    def work(progress):
+        progress(0.1, Notice("Try a coarser stone."))
+        progress(0.2, "grain 7")
+        release.wait(60)
+
+    async with running(data) as user:
+        user.app.pane.run("Grinding", work, print)
+        await user.expect("grain 7")
+        assert "Try a coarser stone." in user.lines[2]
+        release.set()
+        await user.settle()
+        assert "coarser" not in user.screen
 
 
 async def test_save_quit_and_reopen(data):

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from peaksep.notices import as_notice
+from peaksep.notices import Notice, as_notice
 from peaksep.present.table import JsonText, Table, sentences, to_plain
 from peaksep.progress import Progress, silent
 from peaksep_tui.cli.streams import is_terminal, printable
@@ -142,8 +142,17 @@ def progress_line() -> Iterator[Progress]:
     due = time.monotonic() + (_QUIET_SECONDS if live else 10)
     shown = 0
 
+    def wipe() -> None:
+        if shown:
+            sys.stderr.write("\r" + " " * shown + "\r")
+            sys.stderr.flush()
+
     def report(share: float, task: str) -> None:
         nonlocal due, shown
+        if isinstance(task, Notice):
+            wipe()
+            print_warnings([task])
+            return
         if time.monotonic() < due:
             return
         due = time.monotonic() + (0.1 if live else 10)
@@ -155,6 +164,4 @@ def progress_line() -> Iterator[Progress]:
     try:
         yield report
     finally:
-        if shown:
-            sys.stderr.write("\r" + " " * shown + "\r")
-            sys.stderr.flush()
+        wipe()

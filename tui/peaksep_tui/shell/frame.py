@@ -75,7 +75,8 @@ class StatusLine(Lines):
         lines = wrapped(text, width, look, look.warning if self.warning else look.good)
         if job:
             progress = _spread(_progress(job, look), key_hints([("Esc", "stop")], look), width)
-            lines = [progress, *(lines if self.warning else ())]
+            advice = wrapped(job.advice, width, look, look.muted)
+            lines = [progress, *(lines if self.warning else advice)]
         elif not lines:
             rest = look.spell("".join(f" · {fact}" for fact in facts if fact))
             title = Text(printable(name))

@@ -11,6 +11,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+from peaksep.notices import Notice
 from peaksep.progress import Progress, Stopped
 
 
@@ -33,6 +34,7 @@ class ThreadJob:
     """A new job replaces the one with the same name, which by default is the title."""
     share: float = 0.0
     task: str = ""
+    advice: str = ""
     stopped: bool = False
     started: float = field(default_factory=time.monotonic)
 
@@ -42,7 +44,10 @@ class ThreadJob:
     def report(self, share: float, task: str) -> None:
         if self.stopped:
             raise Stopped
-        self.share, self.task = share, task
+        if isinstance(task, Notice):
+            self.advice = task
+        else:
+            self.share, self.task = share, task
 
     @property
     def age(self) -> float:

@@ -20,6 +20,7 @@ from peaksep.series.rows import AnyResults, Held, Results
 from peaksep.series.run.choice import choose_model
 from peaksep.series.run.clock import Countdown
 from peaksep.series.run.glance import Glance
+from peaksep.series.run.independent import quicker_way
 from peaksep.series.run.inputs import Inputs, Spot, load
 from peaksep.series.run.journal import Journal
 from peaksep.series.run.pool import Pool
@@ -59,7 +60,9 @@ class Apart:
             for entry in entries:
                 if isinstance(entry.result, Glance):
                     self._waiting[entry.spot] = entry.result, entry.row
+            self._clock.deferred = len(self._waiting)
             self._keep([entry for entry in entries if not isinstance(entry.result, Glance)])
+        self._clock.deferred = 0
         if self.plan.numbers:
             self._hold_absent_bands()
 
@@ -127,6 +130,8 @@ class Apart:
             self._arrived(Results([finished[entry.spot] for entry in entries]))
         if entries:
             self._clock.advance(len(finished) - before, timed=entries[-1].result != "saved")
+            if isinstance(last := entries[-1].result, Separation):
+                self._clock.advise(quicker_way(self.plan, last))
 
     def _hold_absent_bands(self) -> None:
         """Hold each peak that is not credible, and free them again one by one unless faint."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from peaksep.notices import Notice
 from peaksep.peaks.model.results import Separation
 from peaksep.peaks.model.settings import FitSettings
 from peaksep.peaks.separation import separate
@@ -45,3 +46,25 @@ def separated(
         compare="asked",
         progress=progress,
     )
+
+
+def quicker_way(plan: Plan, result: Separation) -> Notice | None:
+    """What the user could change, so that spectra like this one are fitted in batches."""
+    if plan.searches:
+        text = (
+            "Each spectrum is searched on its own. One list of peaks for all (--common-peaks) is "
+            "quicker, and gives trends."
+        )
+    elif result.fit.model == "real":
+        text = (
+            "The real shape is fitted one spectrum at a time. For a quicker look, choose a model "
+            "such as pseudo-voigt."
+        )
+    elif result.fit.baseline.kind in ("smooth", "exponential"):
+        text = (
+            "A background that bends is fitted one spectrum at a time. For a quicker look, narrow "
+            "the range and choose a quadratic one."
+        )
+    else:
+        return None
+    return Notice(text, "quicker way", "note")
