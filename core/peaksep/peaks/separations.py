@@ -16,7 +16,7 @@ from peaksep.notices import Notice, as_notice
 from peaksep.peaks.compare.advice import Other, background_notices, shape_notices, wings_may_matter
 from peaksep.peaks.compare.comparison import derivative_dis, score
 from peaksep.peaks.compare.models import usual_for_batch
-from peaksep.peaks.fit.batches import best_fits, can_wait
+from peaksep.peaks.fit.batches import Waiting, best_fits
 from peaksep.peaks.fit.diagnostics import checks_needed, fit_notices
 from peaksep.peaks.fit.doubt import with_open_wings
 from peaksep.peaks.fit.fitting import Trial, divisor_error
@@ -61,21 +61,21 @@ def separate_together(
     first: Solution,
     peaks: Sequence[Peak],
     derive: DeriveSettings,
-    faint: Sequence[int] = (),
-    patient: bool = True,
+    faint: Sequence[int],
+    waiting: Waiting,
 ) -> Iterator[tuple[Rows, Stack]]:
     """From a batch's first descents, what `separate(compare="asked")` gives, with the rows.
 
-    The rows that are missing need `separate` itself, or patience. The peaks at the places `faint`
-    are known to be so, and need no notice of it.
+    The rows that are missing need `separate` itself, unless they are `waiting`. The peaks at the
+    places `faint` are known to be so, and need no notice of it.
     """
     settings = first.problem.settings
     advises = bool(settings.as_asked().models) and len(faint) < len(first.problem.peaks)
-    for rows, fit in best_fits(first, patient):
+    for rows, fit in best_fits(first, waiting):
         if not rows.size:
             continue
         compared = wings_may_matter(fit) if advises else np.zeros(len(rows), dtype=bool)
-        now = ~compared if not patient and can_wait(compared) else np.ones(len(rows), dtype=bool)
+        now = ~compared if waiting.takes(compared, rows) else np.ones(len(rows), dtype=bool)
         orders = np.argsort(fit.solution.table[..., 0], kind="stable")
         for order in dict.fromkeys(map(tuple, orders[now].tolist())):
             own = np.flatnonzero(now & (orders == order).all(axis=1))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -53,14 +54,23 @@ def polyline(x: Array, at: Array, levels: Array) -> Array:
 
 def _smooth(y: Array, weights: Array, lam: float) -> Array:
     """Whittaker's smoother: weighted least squares plus `lam` times squared second differences."""
-    from scipy.linalg import solveh_banded
+    from scipy.linalg.lapack import dpbsv  # `solveh_banded` spends most of its time on checks
 
-    rows = np.ones(len(y) - 2)
-    bands = np.zeros((3, len(y)))
-    bands[0] = lam * np.convolve(rows, [1, 4, 1]) + weights
-    bands[1, :-1] = lam * np.convolve(rows, [-2, -2])
-    bands[2, :-2] = lam
-    return np.asarray(solveh_banded(bands, weights * y, lower=True, check_finite=False))
+    bands = lam * _roughness(len(y))
+    bands[0] += weights
+    _, curve, failure = dpbsv(bands, weights * y, lower=True)
+    if failure:
+        raise np.linalg.LinAlgError("the smoother's matrix is not positive definite")
+    return np.asarray(curve)
+
+
+@lru_cache(maxsize=4)
+def _roughness(count: int) -> Array:
+    """The lower bands of DᵀD, with D the second differences."""
+    rows, bands = np.ones(count - 2), np.zeros((3, count))
+    bands[0], bands[1, :-1] = np.convolve(rows, [1, 4, 1]), np.convolve(rows, [-2, -2])
+    bands[2, :-2] = 1
+    return bands
 
 
 def _reweighted(grid: _Grid, lam: float, slack: float = 0.0) -> tuple[Array, float]:
@@ -75,9 +85,9 @@ def _reweighted(grid: _Grid, lam: float, slack: float = 0.0) -> tuple[Array, flo
         curve = _smooth(y, weights + 1e-9, lam)
         rest = y - curve
         below = rest[(rest < 0) & grid.measured]
-        if len(below) < 2 or not below.std():
+        if len(below) < 2 or not (scatter := float(below.std())):
             break
-        spread = max(float(below.std()), slack * float(rest.max()))
+        spread = max(scatter, slack * float(rest.max()))
         misfit = math.sqrt(below @ below / len(below))
         # Logistic in the height above the curve, and a half at twice the spread of those below.
         new = grid.measured * (1 - np.tanh((rest + below.mean()) / spread - 2)) / 2

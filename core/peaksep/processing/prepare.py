@@ -40,21 +40,42 @@ def prepare(
     Transmittance becomes absorbance first, unless a step decides what y is. `read` gives the
     spectra of a reference file.
     """
-    return _prepared(spectrum, range, steps, read, screen=True)
+    return _Preparation(spectrum, range, steps, read, screen=True).finished()
 
 
-def prepare_plain(
-    spectra: Sequence[Spectrum | None],
+def prepare_together(
+    spectra: Sequence[Spectrum],
+    tick: Callable[[], None],
     range: tuple[float, float] | None = None,
     steps: Sequence[Step] = (),
     read: Callable[[Path], Series] = read_file,
 ) -> list[Spectrum | None]:
-    """As `prepare` for many, screened in batches. None for each that needs `prepare` itself."""
+    """As `prepare` for many, screened in batches. None for each on which `prepare` fails."""
     prepared: list[Spectrum | None] = [None] * len(spectra)
-    steps = [step for step in steps if step.enabled]
-    if _place_to_screen(steps) or any(isinstance(s, ConvertX) or s.files for s in steps):
-        return prepared
-    keep = any(isinstance(step, KeepArtefacts) for step in steps)
+    if all(isinstance(step, KeepArtefacts) for step in steps if step.enabled):
+        prepared = _only_cut(spectra, range, keep=any(step.enabled for step in steps))
+    begun: dict[int, _Preparation] = {}
+    for at in (at for at, done in enumerate(prepared) if done is None):
+        tick()
+        with contextlib.suppress(Exception):  # `prepare` raises it again
+            begun[at] = _Preparation(spectra[at], range, steps, read, screen=True).up_to_screening()
+    waiting = [each for each in begun.values() if each.needs_screening]
+    for places, batch in batches([each.spectrum for each in waiting]):
+        found = have_artefacts(batch, [waiting[at].whole for at in places.tolist()])
+        for at in places[~found].tolist():
+            waiting[at].skip_screening()
+    for at, each in begun.items():
+        tick()
+        with contextlib.suppress(Exception):
+            prepared[at] = each.finished()
+    return prepared
+
+
+def _only_cut(
+    spectra: Sequence[Spectrum], range: tuple[float, float] | None, keep: bool
+) -> list[Spectrum | None]:
+    """Those with which, given no steps, `prepare` does nothing but cut out the range."""
+    prepared: list[Spectrum | None] = [None] * len(spectra)
     for places, whole in batches(spectra):
         x = whole.x
         start, end = (0, len(x)) if range is None else _within(x, range)
@@ -63,14 +84,10 @@ def prepare_plain(
         batch = whole if end - start == len(x) else whole.select(slice(start, end))
         rows = np.flatnonzero(are_plain(batch, whole))
         if rows.size and not keep:
-            rows = rows[~have_artefacts(batch.take(rows), whole.take(rows))]
+            wholes = [whole.members[row] for row in rows.tolist()]
+            rows = rows[~have_artefacts(batch.take(rows), wholes)]
         for row, place in zip(rows.tolist(), places[rows].tolist(), strict=True):
-            if len(steps) == keep:
-                prepared[place] = batch.members[row].unchecked(screened=True)
-            else:
-                with contextlib.suppress(PeaksepError):  # `prepare` raises it again
-                    unscreened = [KeepArtefacts(), *steps]
-                    prepared[place] = prepare(whole.members[row], range, unscreened, read)
+            prepared[place] = batch.members[row].unchecked(screened=True)
     return prepared
 
 
@@ -85,38 +102,68 @@ def prepare_alike(
     Only exact stand-ins for a value are left out. A ray or a step that was found in some of the
     spectra would cost all of them those points, or make a difference between them.
     """
-    return _prepared(spectrum, range, steps, read, screen=False)
+    return _Preparation(spectrum, range, steps, read, screen=False).finished()
 
 
-def _prepared(
-    stored: Spectrum,
-    range: tuple[float, float] | None,
-    steps: Sequence[Step],
-    read: Callable[[Path], Series],
-    screen: bool,
-) -> Spectrum:
-    steps = [step for step in steps if step.enabled]
-    if stored.y_unit == "transmittance" and not any(isinstance(s, ConvertY) for s in steps):
-        steps.insert(0, Absorbance())
-    whole = without_marks(stored)
-    for step in steps:
-        if isinstance(step, ConvertX):
-            whole = step.apply(whole, _context(stored, whole, None, (), read))
-    spectrum = crop(whole, range).cleaned()
-    keep = any(isinstance(step, KeepArtefacts) for step in steps)
-    if not any(isinstance(step, ConvertY) for step in steps):
-        spectrum = checked(spectrum, whole, keep)
-    if screen and not keep:
-        steps.insert(_place_to_screen(steps), Screen())
-    for place, step in enumerate(steps):
+class _Preparation:
+    """A spectrum on its way through the steps. It can pause, so that many are screened at once."""
+
+    def __init__(
+        self,
+        stored: Spectrum,
+        range: tuple[float, float] | None,
+        steps: Sequence[Step],
+        read: Callable[[Path], Series],
+        screen: bool,
+    ) -> None:
+        steps = [step for step in steps if step.enabled]
+        if stored.y_unit == "transmittance" and not any(isinstance(s, ConvertY) for s in steps):
+            steps.insert(0, Absorbance())
+        whole = without_marks(stored)
+        for step in steps:
+            if isinstance(step, ConvertX):
+                whole = step.apply(whole, _context(stored, whole, None, (), read))
+        spectrum = crop(whole, range).cleaned()
+        keep = any(isinstance(step, KeepArtefacts) for step in steps)
+        if not any(isinstance(step, ConvertY) for step in steps):
+            spectrum = checked(spectrum, whole, keep)
+        if screen and not keep:
+            steps.insert(_place_to_screen(steps), Screen())
+        self.spectrum, self.whole = spectrum, whole
+        self._stored, self._range, self._read = stored, range, read
+        self._steps, self._done = steps, 0
+
+    @property
+    def needs_screening(self) -> bool:
+        """As its next step."""
+        return self._done < len(self._steps) and isinstance(self._steps[self._done], Screen)
+
+    def up_to_screening(self) -> _Preparation:
+        while self._done < len(self._steps) and not self.needs_screening:
+            self._advance()
+        return self
+
+    def skip_screening(self) -> None:
+        """Of a spectrum that is known to have no artefacts."""
+        self.spectrum, self._done = self.spectrum.unchecked(screened=True), self._done + 1
+
+    def finished(self) -> Spectrum:
+        while self._done < len(self._steps):
+            self._advance()
+        check_size(self.spectrum)
+        return self.spectrum
+
+    def _advance(self) -> None:
+        place, step = self._done, self._steps[self._done]
         if step.missing:
             text = f"'{step.title}' is skipped: it needs {step.missing}."
-            spectrum = spectrum.warn(Notice(text, f"skipped {step.kind}"))
+            self.spectrum = self.spectrum.warn(Notice(text, f"skipped {step.kind}"))
         elif not isinstance(step, ConvertX):
-            earlier = [s for i, s in enumerate(steps) if i < place or isinstance(s, _ANYWHERE)]
-            spectrum = _apply(step, spectrum, _context(stored, whole, range, earlier, read))
-    check_size(spectrum)
-    return spectrum
+            steps = enumerate(self._steps)
+            earlier = [s for i, s in steps if i < place or isinstance(s, _ANYWHERE)]
+            context = _context(self._stored, self.whole, self._range, earlier, self._read)
+            self.spectrum = _apply(step, self.spectrum, context)
+        self._done += 1
 
 
 def _place_to_screen(steps: Sequence[Step]) -> int:
@@ -179,10 +226,10 @@ def _context(
         )
         steps = [step for step in earlier if step.on_reference]
         axis = [step for step in steps if isinstance(step, ConvertX)]
-        return _prepared(stored, _widened(range, stored, axis), steps, read, screen=False)
+        return prepare_alike(stored, _widened(range, stored, axis), steps, read)
 
     def uncut() -> tuple[Spectrum, Context]:
-        spectrum = _prepared(sample, None, earlier, read, screen=False)
+        spectrum = prepare_alike(sample, None, earlier, read)
         return spectrum, _context(sample, whole, None, earlier, read)
 
     comparable = range is not None and not any(isinstance(s, Normalization) for s in earlier)

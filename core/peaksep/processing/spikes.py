@@ -43,13 +43,14 @@ class Despike(Step):
             spectrum = spectrum.warn("Smoothing has spread any spikes: remove them before it.")
         least = self.threshold * _local_noise(spectrum.raw)
         y, spikes = spectrum.y, np.zeros(len(x), dtype=bool)
-        for length in 2 * [*range(1, self.points + 1)]:  # twice: one spike can hide the next
-            found = _spikes(y, length, least)
-            if found.any() and not (spikes | found).all():
-                spikes |= found
-                y = np.where(spikes, np.interp(x, x[~spikes], y[~spikes]), y)
-        if not spikes.any():
-            return spectrum
+        for _ in range(2):  # one spike can hide the next
+            for length in range(1, self.points + 1):
+                found = _spikes(y, length, least)
+                if found.any() and not (spikes | found).all():
+                    spikes |= found
+                    y = np.where(spikes, np.interp(x, x[~spikes], y[~spikes]), y)
+            if not spikes.any():
+                return spectrum
         starts = x[np.diff(spikes.astype(int), prepend=0) > 0]
         where = ", ".join(f"{at:.6g}" for at in starts[:5]) + (" ..." if len(starts) > 5 else "")
         count = "1 spike was" if len(starts) == 1 else f"{len(starts)} spikes were"
@@ -61,14 +62,14 @@ class Despike(Step):
 def _local_noise(y: Array) -> Array:
     """Counting noise grows on a band, so measure it around each point too."""
     rough = np.pad(np.abs(np.diff(y, 2)), 21, mode="reflect")
-    local = np.median(sliding_window_view(rough, 41), axis=1) / (MEDIAN_SIZE * SECOND_GAIN)
+    local = np.partition(sliding_window_view(rough, 41), 20)[:, 20] / (MEDIAN_SIZE * SECOND_GAIN)
     return np.asarray(np.maximum(local, max(noise_level(y), 1e-6 * np.ptp(y))))
 
 
 def _spikes(y: Array, length: int, least: Array) -> Mask:
     """The points of all spikes that are exactly `length` long."""
-    ends = np.median(y[:5]), np.median(y[-5:])
-    windows = sliding_window_view(np.pad(y, 2, constant_values=ends), length + 4)
+    first, last = (sorted(end)[2] for end in (y[:5], y[-5:]))  # medians
+    windows = sliding_window_view(np.concatenate([[first] * 2, y, [last] * 2]), length + 4)
     before, after = windows[:, 1:2], windows[:, -2:-1]
     line = before + (after - before) / (length + 1) * np.arange(-1, length + 3)
     excess = windows - line

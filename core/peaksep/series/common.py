@@ -10,6 +10,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -74,10 +75,10 @@ def _on_one_axis(
 ) -> tuple[Spectrum, Array]:
     """One of those with the most points, and a row on its axis for each that can be prepared."""
     prepared: list[Spectrum] = []
-    source = iter(spectra)
+    source, tick = iter(spectra), partial(progress, 0.0, "Preparing the spectra")
     while some := list(islice(source, _AT_ONCE)):
-        for raw, spectrum in zip(some, plan.prepare_plain(some), strict=True):
-            progress(0.0, "Preparing the spectra")
+        for raw, spectrum in zip(some, plan.prepare_together(some, tick), strict=True):
+            tick()
             with contextlib.suppress(PeaksepError):  # it is reported when it is fitted
                 prepared.append(spectrum or plan.prepare(raw))
     prepared = [each for each in prepared if np.ptp(each.raw)]

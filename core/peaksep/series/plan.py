@@ -14,7 +14,7 @@ from peaksep.peaks.model.settings import FitSettings, Peak, Variant
 from peaksep.peaks.separation import separate
 from peaksep.peaks.separations import can_separate_together
 from peaksep.processing.derivatives import DeriveSettings
-from peaksep.processing.prepare import prepare, prepare_plain
+from peaksep.processing.prepare import prepare, prepare_together
 from peaksep.progress import Progress
 from peaksep.series.absent import holding
 from peaksep.spectrum import Spectrum
@@ -45,10 +45,12 @@ class Plan:
         spectrum, peaks = located(spectrum, self.peaks, self.derive)
         return replace(self, peaks=peaks, locate=False), spectrum
 
-    def prepare_plain(self, spectra: Sequence[Spectrum]) -> list[Spectrum | None]:
+    def prepare_together(
+        self, spectra: Sequence[Spectrum], tick: Callable[[], None]
+    ) -> list[Spectrum | None]:
         """As `prepare` for many at once; None for each that needs `prepare` itself."""
         if isinstance(self.prepare, partial) and self.prepare.func is prepare:
-            return prepare_plain(spectra, *self.prepare.args, **self.prepare.keywords)
+            return prepare_together(spectra, tick, *self.prepare.args, **self.prepare.keywords)
         return [None] * len(spectra)
 
     def search_in(self, spectrum: Spectrum, kept: Sequence[Peak], progress: Progress) -> Fit:

@@ -14,7 +14,7 @@ from peaksep.formats.units import RAMAN
 from peaksep.peaks.model.settings import FitSettings, Peak
 from peaksep.peaks.separation import separate
 from peaksep.peaks.solve.usable import plain_points_to_fit, points_to_fit
-from peaksep.processing.prepare import prepare, prepare_alike, prepare_plain
+from peaksep.processing.prepare import prepare, prepare_alike, prepare_together
 from peaksep.processing.steps import parse_step
 from peaksep.spectrum import Spectrum
 from tests.support import shared
@@ -42,8 +42,9 @@ def noisy(rng, y, level):
 def lost(y, x=X, causes=None, **units):
     """The x that are left out, all for these causes."""
     result = prepare(Spectrum(x, y, **units))
-    if in_batch := prepare_plain([Spectrum(x, y[::-1], **units), Spectrum(x, y, **units)])[1]:
-        assert not result.warnings and np.array_equal(in_batch.y, result.y)
+    pair = [Spectrum(x, y[::-1], **units), Spectrum(x, y, **units)]
+    in_batch = prepare_together(pair, lambda: None)[1]
+    assert in_batch.warnings == result.warnings and np.array_equal(in_batch.y, result.y)
     assert {gap.cause for gap in result.gaps} <= set(causes or ()) and bool(result.gaps) == bool(
         causes
     )

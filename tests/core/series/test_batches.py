@@ -16,10 +16,11 @@ from peaksep.present.findings import series_json
 from peaksep.present.separation import separation_json
 from peaksep.present.series_text import series_text
 from peaksep.present.table import JsonText
-from peaksep.processing.prepare import prepare
+from peaksep.processing.prepare import prepare, prepare_together
 from peaksep.processing.steps import parse_step
 from peaksep.series.analysis import fit_series
 from peaksep.series.plan import Plan
+from peaksep.series.run.work import Work
 from peaksep.series.settings import SeriesSettings
 from peaksep.spectrum import Series, Spectrum
 
@@ -104,6 +105,8 @@ CASES = {
     "range and gap": (simulated(), plan(range=(1250, 1650), excluded=((1500, 1520),))),
     "smoothed": (simulated(), plan(steps=(parse_step("smooth", "savgol"),))),
     "normalised": (simulated(), plan(CENTERS, steps=(parse_step("normalize", "maximum"),))),
+    "despiked": (simulated(with_ray), plan(steps=(parse_step("despike", ""),))),
+    "rays and steps": (simulated(with_ray), plan(steps=(parse_step("normalize", "area"),))),
     "rules": (simulated(), plan(RULED)),
     "one width": (simulated(bands=BANDS * (1, 1, 0) + (0, 0, 35)), plan(same_width=True)),
     "one peak": (simulated(bands=BANDS[:1]), plan(PEAKS[1:2])),
@@ -128,6 +131,38 @@ def test_each_result_is_that_of_the_spectrum_alone(case):
         assert_same(separation_json(item), separation_json(alone))
         assert (item.fit.weighted, item.fit.warnings) == (alone.fit.weighted, alone.fit.warnings)
         assert item.fit.area_covariance == pytest.approx(alone.fit.area_covariance, rel=1e-3)
+
+
+@pytest.mark.parametrize("steps", [(), ("despike",), ("smooth savgol",), ("keep-artefacts",)])
+@pytest.mark.parametrize("unit", ["counts", "transmittance"])
+def test_spectra_are_prepared_together_as_each_alone(steps, unit):
+    steps = [parse_step(*f"{step} ".split(" ")[:2]) for step in steps]
+    spectra = [replace(each, y_unit=unit) for each in simulated(with_ray)]
+    if unit == "transmittance":
+        spectra = [each.measured_as(10 ** -(each.y / 2000)) for each in spectra]
+    spectra.append(Spectrum(X + 1000, spectra[0].y))
+    *together, outside = prepare_together(spectra, lambda: None, (1200, 1650), steps)
+    assert outside is None
+    for ours, spectrum in zip(together, spectra, strict=False):
+        alone = prepare(spectrum, (1200, 1650), steps)
+        assert (ours.warnings, ours.gaps, ours.screened) == (alone.warnings, alone.gaps, True)
+        assert np.array_equal([ours.x, ours.y, ours.raw], [alone.x, alone.y, alone.raw])
+
+
+def test_only_the_few_rows_that_wait_go_through_a_second_batch(monkeypatch):
+    """One row needs other shapes tried, and one a background that bends."""
+    spectra = [*simulated(count=20)]
+    spectra[3] = replace(simulated(mix=0.8)[0], name="wings")
+    spectra[5] = replace(spectra[5], y=spectra[5].y + 150 * np.linspace(-1, 1, 160) ** 2)
+    rounds, call = {}, Work.__call__
+
+    def noted(work, tasks, progress):
+        rounds.setdefault(work.effort, []).extend(task.input for task in tasks)
+        return call(work, tasks, progress)
+
+    monkeypatch.setattr(Work, "__call__", noted)
+    fit_series(Series(tuple(spectra)), plan(), workers=1)
+    assert (rounds["patient"], rounds["alone"]) == ([3], [5])
 
 
 def test_a_result_does_not_depend_on_the_spectra_beside_it():

@@ -7,6 +7,7 @@ all determined, is dropped. It is then made on its own, by the same functions.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,15 +21,26 @@ from peaksep.peaks.solve.batches import BatchProblem
 from peaksep.peaks.solve.problem import Solution
 from peaksep.spectrum import Array, Mask
 
-_FEW = 0.2  # of a batch
+_FEW = 0.2  # of a batch: more rows than this make good use of each step of their descents
 
 
-def best_fits(first: Solution, patient: bool) -> Iterator[tuple[Rows, LinearizedFit]]:
-    """From the first descents, in one or more parts, each with its rows.
+@dataclass
+class Waiting:
+    """The few rows of a batch that need costly work, and had better join those of other batches."""
 
-    Unless it is `patient`, it also drops a few that would hold up the rest.
-    """
-    rows, fit = _sound(np.arange(len(first.free)), first, patient)
+    is_allowed: bool
+    rows: list[int] = field(default_factory=list)
+
+    def takes(self, marked: Mask, rows: Rows) -> bool:
+        """Whether the `marked` among these rows are to wait."""
+        if waits := self.is_allowed and bool(0 < marked.mean() < _FEW):
+            self.rows += rows[marked].tolist()
+        return waits
+
+
+def best_fits(first: Solution, waiting: Waiting) -> Iterator[tuple[Rows, LinearizedFit]]:
+    """From the first descents, in one or more parts, each with its rows."""
+    rows, fit = _sound(np.arange(len(first.free)), first, waiting)
     if not rows.size:
         return
     changed, weights = for_batch(fit)
@@ -39,22 +51,17 @@ def best_fits(first: Solution, patient: bool) -> Iterator[tuple[Rows, Linearized
         equal[again[structured]] = True  # a misfit outweighs the noise and its weights
         if not structured.all():
             kept = np.flatnonzero(~structured)
-            yield _sound(rows[again[kept]], taken(weighted, kept).polished(), patient)
+            yield _sound(rows[again[kept]], taken(weighted, kept).polished(), waiting)
     yield _kept(equal, rows, fit)
 
 
-def can_wait(marked: Mask) -> bool:
-    """Whether so few rows need costly work that they had better join those of other batches."""
-    return bool(0 < marked.mean() < _FEW)
-
-
-def _sound(rows: Rows, solution: Solution, patient: bool) -> tuple[Rows, LinearizedFit]:
+def _sound(rows: Rows, solution: Solution, waiting: Waiting) -> tuple[Rows, LinearizedFit]:
     fit = assess(in_guess_order(solution))
     sound = solution.converged & fit.response.any(axis=(1, 2))
     if solution.problem.settings.background == "auto":
         sound &= ~confirmed(sound & may_be_curved(fit), lambda row: needs_bend(taken(fit, row)))
     doubtful = sound & is_doubtful(fit)
-    if not patient and can_wait(doubtful):
+    if waiting.takes(doubtful, rows):
         sound &= ~doubtful
     elif doubtful.any():
         sound[doubtful] = is_unchallenged(taken(fit, np.flatnonzero(doubtful)))

@@ -45,7 +45,9 @@ def plain_points_to_fit(
         if keep.sum() < _FEWEST_POINTS or not (x[1:] > x[:-1]).all() or not rows.size:
             continue
         places, batch = places[rows], batch.take(rows)
-        plain = np.full(len(batch), True) if batch.like.screened else ~have_artefacts(batch, batch)
+        plain = np.full(len(batch), True)
+        if not batch.like.screened:
+            plain = ~have_artefacts(batch, batch.members)
         batch = batch if keep.all() else batch.select(keep)
         plain &= ~is_constant(batch.y) & ~may_need_advice(batch, settings.negative)
         if plain.any():

@@ -6,6 +6,8 @@ to the detector itself.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from peaksep.batch import Batch, confirmed
@@ -21,11 +23,11 @@ from peaksep.processing.artefacts.saturation import (
     plateaus,
 )
 from peaksep.processing.artefacts.zeros import missing_zeros
-from peaksep.spectrum import Mask
+from peaksep.spectrum import Mask, Spectrum
 
 
-def have_artefacts(batch: Batch, whole: Batch) -> Mask:
-    """Those that `without_stand_ins` or `screened` may change. `whole` is before the range."""
+def have_artefacts(batch: Batch, wholes: Sequence[Spectrum]) -> Mask:
+    """Those that `without_stand_ins` or `screened` may change. `wholes` are before the range."""
     x, y, raw = batch.x, batch.y, batch.raw
     lit = np.full(len(batch), may_have_laser_light(batch.like))
     stages = (
@@ -36,7 +38,7 @@ def have_artefacts(batch: Batch, whole: Batch) -> Mask:
         (may_have_burst(raw), lambda row: bursts(x, raw[row]).any()),
         (may_jump(x, raw), lambda row: jumps(x, raw[row])),
         (may_have_plateau(raw), lambda row: plateaus(raw[row]).any()),
-        (lit, lambda row: laser_light(batch.members[row], whole.members[row]).any()),
+        (lit, lambda row: laser_light(batch.members[row], wholes[row]).any()),
     )
     found = np.zeros(len(batch), dtype=bool)
     for suspects, has in stages:

@@ -90,15 +90,18 @@ class Apart:
         """First all that is quick, and then the spectra that must be fitted one by one."""
         efforts: list[Effort] = ["alone"] if self.plan.searches else ["quick", "patient", "alone"]
         held = {task.input: task.members for task in tasks if task.members}
+        left: dict[Effort, dict[Spot, Places]] = {effort: {} for effort in efforts}
         for effort in efforts:
-            if effort == "patient" and not self.plan.batch_settings:
-                continue
-            left: dict[Spot, Places] = {}
-            for entries in self._round(replace(work, effort=effort), tasks):
-                for index, member, *_ in (entry for entry in entries if entry.result == "left"):
-                    left[index, member] = held[index][member] if held else ()
-                yield [entry for entry in entries if entry.result != "left"]
-            tasks = self._tasks(left)
+            due = tasks if effort == efforts[0] else self._tasks(left[effort])
+            for entries in self._round(replace(work, effort=effort), due):
+                done = []
+                for entry in entries:
+                    if isinstance(entry.result, str) and entry.result != "saved":
+                        own = held[entry.input][entry.member] if held else ()
+                        left[entry.result][entry.spot] = own
+                    else:
+                        done.append(entry)
+                yield done
 
     def _round(self, work: Work, tasks: Sequence[Task]) -> Iterator[list[Entry]]:
         self._clock.restart()

@@ -16,6 +16,7 @@ import numpy as np
 
 from peaksep.batch import Batch, Rows, batches
 from peaksep.errors import PeaksepError
+from peaksep.peaks.fit.batches import Waiting
 from peaksep.peaks.model.results import Separation
 from peaksep.peaks.model.settings import Peak
 from peaksep.peaks.model.stack import Stack
@@ -39,7 +40,7 @@ _BUFFER = 512  # numbers. NumPy copies rows that are shorter than its buffer, at
 Effort = Literal["quick", "patient", "alone"]
 """Batches without their few slow rows, batches with them, or each spectrum on its own. Each round
 takes what the one before has left, so that its pace is even and its time can be foreseen."""
-Fate = Stack | Separation | Failure | Glance | Literal["saved", "left"]
+Fate = Stack | Separation | Failure | Glance | Literal["saved"] | Effort
 Places = tuple[int, ...]
 """Of peaks in the list of guesses."""
 
@@ -60,7 +61,7 @@ class Entry(NamedTuple):
     input: int
     member: int
     result: Fate
-    """A `Glance` if it lacks a band, and waits for the series' values; `left` for more effort."""
+    """A `Glance` if it lacks a band, and waits for the series' values; or the effort it needs."""
     row: int = 0
     key: str = ""
 
@@ -147,8 +148,11 @@ class _Group:
                 with self._guarded(at):
                     self._done(at, self._one(spectrum))
             elif spectrum is not None:
-                self._done(at, "left")
+                self._done(at, "alone")
         self._members, self._keys, self._points = [], {}, 0
+
+    def _tick(self) -> None:
+        self.progress(0.0, "")
 
     def _done(self, at: int, result: Fate, row: int = 0) -> None:
         task, member, _ = self._members[at]
@@ -157,7 +161,7 @@ class _Group:
     @contextlib.contextmanager
     def _guarded(self, at: int) -> Iterator[None]:
         """Whatever one spectrum does, the other thousands go on."""
-        self.progress(0.0, "")
+        self._tick()
         try:
             yield
         except Stopped:
@@ -170,7 +174,7 @@ class _Group:
         raws = [raw for _, _, raw in self._members]
         spectra: list[Spectrum | None] = [None] * len(raws)
         if self.work.effort != "alone":
-            spectra = self.plan.prepare_plain(raws)
+            spectra = self.plan.prepare_together(raws, self._tick)
         identity = self.plan.identity + str(self._is_first) if self.work.keyed else ""
         for at, spectrum in enumerate(spectra):
             if spectrum is None:
@@ -201,7 +205,7 @@ class _Group:
             # After a fault each then fails or succeeds on its own, under its own name.
             faults = contextlib.suppress(PeaksepError, np.linalg.LinAlgError)
             with faults, np.errstate(all="ignore"):  # a row that overflows is dropped as unsound
-                problem = problem_of(batch, plan.peaks, settings, lambda: self.progress(0.0, ""))
+                problem = problem_of(batch, plan.peaks, settings, self._tick)
                 rest = np.arange(len(batch))
                 if self._is_first and (empty := is_featureless(problem)).any():
                     self._finish(spectra, places[empty], self._nothing(batch.x, places[empty]))
@@ -213,7 +217,7 @@ class _Group:
     def _nothing(self, x: Array, places: Rows) -> Glance:
         return Glance.of_nothing(x, len(places), len(self.plan.numbers))
 
-    def _solved(self, problem: BatchProblem, plan: Plan) -> Iterator[tuple[Rows, Stack | Glance]]:
+    def _solved(self, problem: BatchProblem, plan: Plan) -> Iterator[tuple[Rows, Fate]]:
         if self._is_first:
             rows, first, lacking, glance = first_descents(problem, bool(plan.batch_settings))
             yield lacking, glance
@@ -222,13 +226,14 @@ class _Group:
         if not (plan.batch_settings and rows.size):
             return
         stands_in = plan is not self.plan
-        patient = stands_in or self.work.effort == "patient"
-        for own, stack in separate_together(first, plan.peaks, plan.derive, self.held, patient):
+        waiting = Waiting(is_allowed=self.work.effort == "quick" and not stands_in)
+        for own, stack in separate_together(first, plan.peaks, plan.derive, self.held, waiting):
             if stands_in:  # only for noise alone: a misfit would hide a band in the errors
                 shown = np.abs(stack.peaks["height"]) > SIGNIFICANT * stack.peaks["height_err"]
                 blank = np.flatnonzero(~shown.any(axis=1) & (stack.fits["structured"] == 0))
                 own, stack = own[blank], stack.take(blank)
             yield rows[own], self._noted(stack)
+        yield rows[waiting.rows], "patient"
 
     def _ready(self, spectra: list[Spectrum | None]) -> Iterator[tuple[Rows, Batch]]:
         """The points to fit, in batches of a handy size."""
@@ -246,7 +251,7 @@ class _Group:
             for rows in np.array_split(np.arange(len(batch)), min(parts, len(batch))):
                 yield places[rows], batch.take(rows)
 
-    def _finish(self, spectra: list[Spectrum | None], places: Rows, result: Stack | Glance) -> None:
+    def _finish(self, spectra: list[Spectrum | None], places: Rows, result: Fate) -> None:
         for row, at in enumerate(places.tolist()):
             self._done(at, result, row)
             spectra[at] = None
