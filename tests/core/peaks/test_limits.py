@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from peaksep.peaks.fit.limits import judge_pair, limit_curves
+from peaksep.peaks.fit import crossings, lattice
+from peaksep.peaks.fit.limits import judge_pair, limit_curves, pair_numbers
 from peaksep.peaks.model.settings import MODELS, Peak
 from peaksep.peaks.model.shapes import SHAPES, peak_curves
 from sessions.simulate.silica import FIELD_AGED, STRESSED, UNAGED, UNAGED_SPLIT, true_peaks
@@ -84,3 +85,44 @@ def test_a_verdict_that_its_limit_does_not_explain_says_why():
     pair = judge_pair(Peak(1653, 1, 48), Peak(1657, 0.06, 11), "gaussian")
     assert pair.verdict == "shoulder" and pair.delta < pair.detection_limit
     assert "even below the limit" in pair.sentence
+
+
+def test_a_limit_map_is_drawn_down_to_faint_peaks_and_without_corners():
+    ratios, shoulder, _ = limit_curves("gaussian", 1.0)
+    between = np.linspace(0.03, 0.9, 12)
+    true = [judge_pair(Peak(0, 1, 1), Peak(1, r, 1), "gaussian").shoulder_limit for r in between]
+    assert np.interp(between, ratios, shoulder) == pytest.approx(true, abs=0.005)
+
+
+def test_a_faint_gaussian_far_out_on_another_has_its_analytic_limit():
+    """With u the distance from the taller, in sigmas, both derivatives cancel where d = u + 1/u."""
+    u = 7.0
+    ratio = u * u * np.exp((1 / u**2 - u**2) / 2)
+    pair = judge_pair(Peak(0, 1, 1), Peak(1, ratio, 1), "gaussian")
+    assert pair.shoulder_limit == pytest.approx((u + 1 / u) / np.sqrt(2 * np.log(2)), abs=2e-4)
+
+
+@pytest.mark.parametrize("height", [1e-3, 0.02, 0.5])
+def test_a_voigt_without_its_gaussian_has_the_limits_of_a_lorentzian(height):
+    shape = {"mix": 0.999}
+    ours, true = (
+        judge_pair(Peak(0, 1, 1, shape), Peak(1, height, 1, shape), model)
+        for model in ("voigt", "lorentzian")
+    )
+    assert ours.shoulder_limit == pytest.approx(true.shoulder_limit, rel=0.005)
+    assert ours.detection_limit == pytest.approx(true.detection_limit, rel=0.005)
+
+
+@pytest.mark.parametrize(("model", "most"), [("lorentzian", 0.15), ("pseudo-voigt", 0.2)])
+def test_the_pairs_of_a_map_share_their_searches(monkeypatch, model, most):
+    rng, searches = np.random.default_rng(0), []
+    usual = [[0, 1, 1, 0.5], [1, 0.6, 1.2, 0.5]]
+    tables = rng.normal(usual, [0, 0.1, 0.05, 0.03], (2000, 2, 4))
+    tables = tables[..., : len(SHAPES[model].parameters)]
+    lattice._asked.clear(), lattice._cell.cache_clear(), lattice._corner.cache_clear()
+    monkeypatch.setattr(lattice, "limit", lambda *a: searches.append(a) or crossings.limit(*a))
+    found = [pair_numbers(part, model) for part in np.split(tables, 40)]
+    assert len(searches) < most * 2 * len(tables), len(searches)
+    for row, table in enumerate(tables[-50:]):
+        for key, own in pair_numbers(table, model).items():
+            assert found[-1][key][row] == own

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from peaksep.formats import read_file
+from peaksep.peaks.compare.advice import Other, shape_notices
 from peaksep.peaks.model.settings import FitSettings, Peak, Variant
 from peaksep.peaks.separation import separate
 from peaksep.processing.derivatives import DeriveSettings, derivative
@@ -108,3 +109,21 @@ def test_areas_that_hang_on_the_shape_have_it_in_their_errors():
     peaks = separate(carbon).fit.peaks
     assert all(peak.area_err > 2 * peak.area_precision for peak in peaks)
     assert separate(blend("white", np.random.default_rng(3), 2).spectrum).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("ahead", "area", "error", "code"),
+    [
+        (11, 100, 1, "better model"),
+        (9, 100, 1, None),
+        (-5, 106, 1, "areas depend on shape"),
+        (-7, 106, 1, None),
+        (0, 104, 1, None),
+        (0, 110, 4, None),
+    ],
+)
+def test_another_shape_is_named_if_it_is_better_or_as_good_and_changes_an_area(
+    ahead, area, error, code
+):
+    notices = shape_notices([(0, 50.0, 100.0, error)], [Other("voigt", ahead, [area])])
+    assert [notice.code for notice in notices] == ([code] if code else [])

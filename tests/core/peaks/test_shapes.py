@@ -38,6 +38,28 @@ def test_area_height_and_fwhm_are_those_of_the_curve(model, extras):
     assert curve(x).max() == pytest.approx(curve(3.0)[0]) == pytest.approx(2)
 
 
+@pytest.mark.parametrize("mix", np.geomspace(1e-4, 0.1, 13))
+def test_the_area_of_a_product_is_right_on_the_way_to_a_gaussian(mix):
+    row, curve = one_peak("product2", {"mix": mix}, fwhm=2.0)
+    area = quad(lambda x: curve(x)[0], -np.inf, np.inf, epsrel=1e-12)[0]
+    assert 4 * SHAPES["product2"].unit_area(row[:, 3:])[0] == pytest.approx(area, rel=1e-9)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_sum_is_half_as_high_at_its_half_width_whatever_its_parts():
+    shape = SHAPES["sum"]
+    mixes, ratios = (np.linspace(each.low, each.high, 41) for each in shape.extras)
+    extras = np.stack(np.meshgrid(mixes, ratios), axis=-1).reshape(-1, 2)
+    assert shape.profile(np.ones((len(extras), 1)), extras)[0] == pytest.approx(0.5, abs=2e-14)
+
+
+@pytest.mark.parametrize("model", ["gaussian", "product", "pseudo-voigt"])
+def test_far_tails_are_right_and_never_denormal(model):
+    t = np.array([[12.0], [1e3]])
+    g = SHAPES[model].profile(t, np.zeros((2, len(SHAPES[model].extras))))[0][:, 0]
+    assert g[0] < 1e-23 and g[1] ** 2 > np.finfo(float).tiny
+
+
 @pytest.mark.parametrize(
     ("model", "formula"),
     [

@@ -20,9 +20,13 @@ from peaksep.peaks.noise.covariance import LinearizedFit
 from peaksep.rounding import apart, plain, with_error
 from peaksep.spectrum import Array
 
-_PLAUSIBLE, _DECISIVE = 6.0, 10.0  # in BIC
-_MARGIN = 4.0  # in BIC, for what a score test misjudges
-_MATTERS = 0.05  # of an area
+_PLAUSIBLE, _DECISIVE = 6.0, 10.0  # in BIC: the usual bounds of strong and very strong evidence
+_MATTERS = 0.05  # of an area: a smaller change alters no conclusion
+_BEYOND_ERRORS = 3  # standard errors: a smaller change is what they already allow for
+# A score test only estimates what a fit would find, so it is given some room.
+_MARGIN = 4.0  # in BIC
+_NEARLY = 0.7  # of a change that matters
+_REACH = 4  # standard errors of a mix, within which it may be that of the product shape
 
 
 class Other(NamedTuple):
@@ -64,7 +68,12 @@ def shape_notices(
         return
     # Errors assume the shape, so name the area that an equally good shape changes most.
     changes = [
-        (abs(changed - area) / max(3 * error, _MATTERS * abs(area)), other.model, -at, changed)
+        (
+            abs(changed - area) / max(_BEYOND_ERRORS * error, _MATTERS * abs(area)),
+            other.model,
+            -at,
+            changed,
+        )
         for other in others
         if other.ahead > -_PLAUSIBLE
         for at, ((_, _, area, error), changed) in enumerate(zip(peaks, other.areas, strict=True))
@@ -110,11 +119,11 @@ def wings_may_matter(fit: LinearizedFit) -> Each:
     shift = problem.table(times(fit.response, -mimicked.sum(axis=-2)))
     with np.errstate(all="ignore"):
         better = ((mix / error) ** 2 > price + _DECISIVE - _MARGIN) | (
-            mix + 4 * error > PRODUCT_MIX
+            mix + _REACH * error > PRODUCT_MIX
         )
         direct = (lorentzian.areas(table) - gaussian.areas(table)) / problem.shape.areas(table)
         relative = direct + shift[..., 1] / table[..., 1] + shift[..., 2] / table[..., 2]
-        harmless = (column(mix) * np.abs(relative) < 0.7 * _MATTERS).all(axis=-1)
+        harmless = (column(mix) * np.abs(relative) < _NEARLY * _MATTERS).all(axis=-1)
     return fit.structured | each_its_own | better | ~harmless
 
 

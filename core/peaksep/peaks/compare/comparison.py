@@ -27,11 +27,13 @@ from peaksep.processing.derivatives import (
 )
 from peaksep.spectrum import Array, Spectrum
 
+_ROUNDING = 1e-9  # of the span of y: a smaller residual says only where a descent happened to stop
+
 
 def deviance(solutions: Sequence[Solution], n_effective: Each) -> Each:
     """Fits that are exact to rounding count as equal, and differ only in their parameters."""
     points = [solution.problem.points.noise_only() for solution in solutions]
-    rounding = sum(len(each) * (1e-9 * each.span) ** 2 for each in points) + 1e-300
+    rounding = sum(len(each) * (_ROUNDING * each.span) ** 2 for each in points) + 1e-300
     weighted = (each.weighted(s.residual) for each, s in zip(points, solutions, strict=True))
     rss = np.maximum(sum(np.vecdot(residual, residual) for residual in weighted), rounding)
     return unwrapped(n_effective * np.log(rss / sum(map(len, points))))

@@ -29,7 +29,10 @@ from peaksep.spectrum import Array
 USUAL: tuple[Model, ...] = ("gaussian", "product", "product2", "lorentzian", "sum", "pseudo-voigt")
 MIX_AND_ENDS: tuple[Model, ...] = ("gaussian", "lorentzian", "pseudo-voigt")
 _NEGLIGIBLE = 0.002  # a step that gains less than this of AIC or BIC ends a row's fit
-_ROW_STEPS = 150
+_ROW_STEPS = 150  # enough for the sum shape, whose two widths make a long valley
+_NEAR = 1e-3  # the first damping: a row starts from another's minimum
+_COARSER, _FEW_STEPS = 100, 12  # with many peaks each step is costly, and rows are only ranked
+_TIED = 1e-10  # a relative difference in DIS that is rounding
 _CONTAINED: dict[Model, tuple[Model, ...]] = {
     "product2": ("gaussian", "product", "lorentzian"),
     "pseudo-voigt": ("gaussian", "lorentzian"),
@@ -110,7 +113,7 @@ def usual_for_batch(chosen: Solution) -> dict[Model, Solution]:
         others = BatchProblem(like, problem.points, starts[best, np.arange(len(best))])
         solutions[model] = in_guess_order(
             others.solve(
-                tolerance=_NEGLIGIBLE / len(problem.points), max_steps=_ROW_STEPS, damping=1e-3
+                tolerance=_NEGLIGIBLE / len(problem.points), max_steps=_ROW_STEPS, damping=_NEAR
             )
         )
     del solutions[chosen.model]
@@ -169,12 +172,12 @@ def refit_trial(start: Trial, settings: FitSettings, like: Trial | None = None) 
         problem = Problem(points, peaks, settings, solution.background, stiffness)
         many = len(peaks) > MANY_PEAKS
         tolerance, steps = (
-            (100 * _NEGLIGIBLE / len(points), 12)
+            (_COARSER * _NEGLIGIBLE / len(points), _FEW_STEPS)
             if many
             else (_NEGLIGIBLE / len(points), _ROW_STEPS)
         )
         fitted = problem.solve(
-            tolerance=tolerance, max_steps=steps, damping=1e-3, goal=math.inf if many else None
+            tolerance=tolerance, max_steps=steps, damping=_NEAR, goal=math.inf if many else None
         )
         begun = problem.constraints.start
         if not many and fitted.rss > (rss := problem.linearize(begun).rss):  # misled on the bins
@@ -230,6 +233,6 @@ def _mend_nesting(trials: Trials, keep: Model | None = None) -> None:
     for model, contained in _CONTAINED.items():
         if model in trials and model != keep and {*contained} & {*trials}:
             start = _best_start(model, trials)
-            if start.dis < (1 - 1e-10) * trials[model].dis:
+            if start.dis < (1 - _TIED) * trials[model].dis:
                 again = refit_trial(start, trials[model].settings)
                 trials[model] = min(again, trials[model], key=lambda trial: trial.dis)

@@ -82,7 +82,8 @@ def _reweighted(solution: Solution, weights: Array) -> tuple[Solution, Mask]:
     )
     rows, structured = np.arange(len(free)), np.zeros(len(free), dtype=bool)
     for turn in range(ROUNDS):
-        onward = problem.take(rows).solve(free[rows], tolerance=ROUGH, max_steps=60, damping=1e-5)
+        own = problem.take(rows)
+        onward = Solution(own, free[rows], rss[rows], stop[rows]).under(own, ROUGH, 60)
         free[rows], rss[rows], stop[rows] = onward.free, onward.rss, onward.stop
         fit = assess(onward)
         structured[rows] = fit.structured

@@ -22,9 +22,10 @@ from peaksep.peaks.model.shapes import SHAPES
 from peaksep.spectrum import Array
 
 SHOULDER, DETECTION = 1, 2  # the order of the derivative whose zeros are counted
-_T = np.sinh(np.linspace(-6, 6, 600))
+_T = np.sinh(np.linspace(-6, 6, 600))  # in half widths: close in the core, and far into the wings
+_STEP = 1e-3  # in half widths, for differences: a shorter one loses the third derivative's digits
 _FAINTEST = 1e-30  # of the height: a tail below it cancels nothing of another peak
-_VOIGT_REACH = 30  # in half widths
+_VOIGT_REACH = 30  # in half widths: beyond it the Voigt function loses its digits
 
 
 class Limit(NamedTuple):
@@ -48,12 +49,10 @@ class Outline:
 
 @lru_cache(maxsize=64)
 def _unit_outline(model: Model, extras: tuple[float, ...]) -> tuple[Array, Array]:
-    step = 1e-3
-    t = np.array([_T - step, _T, _T + step])
+    t = np.array([_T - _STEP, _T, _T + _STEP])
     g, slope, _ = SHAPES[model].profile(t, np.array([extras] * 3))
-    second = (slope[2] - slope[0]) / (2 * step)
-    third = (slope[2] - 2 * slope[1] + slope[0]) / step**2
-    # The Voigt function loses its digits sooner in the tails.
+    second = (slope[2] - slope[0]) / (2 * _STEP)
+    third = (slope[2] - 2 * slope[1] + slope[0]) / _STEP**2
     reliable = (g[1] > _FAINTEST) & (np.abs(_T) < (_VOIGT_REACH if model == "voigt" else np.inf))
     return _T[reliable], np.array([slope[1], second, third])[:, reliable]
 

@@ -21,14 +21,15 @@ from peaksep.peaks.model.settings import Model
 from peaksep.peaks.model.shapes import SHAPES
 from peaksep.spectrum import Array, Mask
 
-_SPACINGS = (0.2, 0.05)  # in the ratios' logarithms
+_SPACINGS = (0.2, 0.05)  # in the ratios' logarithms: coarse cells serve most pairs, fine the rest
 _COARSER = 2.5  # in the shape parameters, on which a limit depends less
 _ONE_BRANCH = 0.4  # in δ: a crossing that moves further across a cell is another one
 _STEEPEST = 6.0  # how much faster than its place a limit can change, short of a jump
-_MOST_CELLS = 4096
+_MOST_CELLS = 4096  # that are remembered: a few megabytes
 _FEWEST = 8  # pairs that are worth a lattice
-_STEP = 0.01  # in half widths, for differences
-_NEWTON_STEPS, _ARRIVED = 10, 1e-6
+_STEP = 0.01  # in half widths, for differences: a shorter one loses the fourth derivative's digits
+_NEWTON_STEPS = 10  # a start that needs more is on its way to another crossing
+_ARRIVED = 1e-6  # in δ: well below the four decimals that a limit is given to
 _SEARCHED = 1e-2  # how exact the search's limits are, relatively
 # From the slope at five points to the first four derivatives.
 _STENCIL = np.array(
@@ -193,6 +194,6 @@ def _cell(model: Model, order: int, spacing: float, cell: tuple[int, ...]) -> Ar
     return np.array([_corner(model, order, tuple(place)) for place in places.tolist()])
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=4 * _MOST_CELLS)
 def _corner(model: Model, order: int, place: tuple[float, ...]) -> Limit:
     return limit(*_outlines(model, np.array(place)), order)

@@ -22,6 +22,9 @@ from peaksep.peaks.model.shapes import SHAPES
 from peaksep.peaks.solve.constraints import to_table
 from peaksep.spectrum import Array
 
+_LOWEST_RATIO = 0.02  # of heights on a limit map: towards zero the limits rise without end
+_RATIOS = 40  # points that draw its curves without visible corners
+
 
 def neighbouring_pairs(fit: Fit, noise: Array) -> Iterator[Pair]:
     """Each with the limit map's verdict, and with what the measured curve shows."""
@@ -70,8 +73,8 @@ def pair_numbers(table: Array, model: Model) -> dict[str, Array]:
 def limit_curves(
     model: Model, width_ratio: float, shape: Mapping[str, float] | None = None
 ) -> tuple[Array, Array, Array]:
-    """Height ratios from 0.02 to 1, and at each the shoulder and the detection limit, or NaN."""
-    ratios = np.linspace(math.sqrt(0.02), 1, 40) ** 2
+    """Height ratios up to 1, and at each the shoulder and the detection limit, or NaN."""
+    ratios = np.linspace(math.sqrt(_LOWEST_RATIO), 1, _RATIOS) ** 2
     majors = to_table([Peak(0, 1, width_ratio, shape or {})] * len(ratios), SHAPES[model])
     minors = majors.copy()
     minors[:, 1], minors[:, 2] = ratios, 1

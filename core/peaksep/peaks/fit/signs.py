@@ -19,9 +19,10 @@ from peaksep.peaks.noise.covariance import LinearizedFit
 from peaksep.processing.noise import noise_levels
 from peaksep.spectrum import Array
 
-# Each must stay looser than its namesake in `checks`, or a batch would lose notices.
-_SPIKE = 10  # times the median size; the check needs 12
-_GAP = 1.4  # in steps of x; the check's own is in `solve/gaps.py`
+# Each is a little looser than its namesake in `checks` or `solve/gaps.py`. Any stricter, and a
+# batch would lose notices; much looser, and it would check too many rows.
+_SPIKE = 10  # times the median size of the residual
+_GAP = 1.4  # in steps of x
 _SIGNIFICANT = 3.3  # standard errors
 _TOO_WIDE = 0.7  # of the range
 _GROSS = 0.04  # of the spectrum's height

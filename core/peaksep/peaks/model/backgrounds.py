@@ -19,6 +19,11 @@ from peaksep.peaks.model.settings import Background, FitSettings
 from peaksep.spectrum import Array, Mask
 
 _LARGEST_EXPONENT = 300  # of an amplitude whose variance is still a floating-point number
+_STEEPEST = 100  # the exponent at an end of the range: squares of a larger curve would overflow
+_LEAST_END = 0.01  # of the higher end: an exponential cannot start from zero or the other sign
+_GUESS_STEPS = 4  # of Gauss-Newton, which bring a guess near enough for the fit
+_RATE_STEP = 0.25  # the most that one of them changes the rate: a longer one overshoots
+_END = 50  # the range over the length of an end: long enough to average noise, and still no band
 
 
 class Polynomial:
@@ -60,24 +65,24 @@ class Exponential:
     size = 2
 
     def evaluate(self, s: Array, values: Array, jacobian: Array) -> Array:
-        jacobian[0] = np.exp(np.clip(-values[1] * s, -100, 100))
+        jacobian[0] = np.exp(np.clip(-values[1] * s, -_STEEPEST, _STEEPEST))
         curve: Array = values[0] * jacobian[0]
         jacobian[1] = -s * curve
         return curve
 
     def through(self, first: float, last: float) -> Array:
         sign = 1.0 if first + last >= 0 else -1.0
-        least = 0.01 * max(abs(first), abs(last)) or 1e-100
+        least = _LEAST_END * max(abs(first), abs(last)) or 1e-100
         first, last = max(sign * first, least), max(sign * last, least)
         return np.array([sign * math.sqrt(first * last), math.log(first / last) / 2])
 
     def nearest(self, s: Array, y: Array) -> Array:
         values, rows = self.through(*ends(y)), np.empty((2, len(s)))
-        for _ in range(4):  # Gauss-Newton, with a cautious change of the rate
+        for _ in range(_GUESS_STEPS):
             residual = y - self.evaluate(s, values, rows)
             size = np.linalg.norm(rows, axis=1) + 1e-300
             step = np.linalg.lstsq(rows.T / size, residual)[0] / size
-            values = values + step / max(1, 4 * abs(step[1]))
+            values = values + step / max(1, abs(step[1]) / _RATE_STEP)
         return values
 
     def in_x(self, values: Array, middle: float, half: float) -> tuple[Array, Array]:
@@ -232,5 +237,5 @@ class Piecewise:
 
 def ends(y: Array) -> tuple[Each, Each]:
     """The level at each end of (..., points), averaged over a few points."""
-    count = max(1, y.shape[-1] // 50)
+    count = max(1, y.shape[-1] // _END)
     return y[..., :count].mean(axis=-1), y[..., -count:].mean(axis=-1)

@@ -14,6 +14,10 @@ LN2 = math.log(2)
 _GAUSSIAN_AREA = math.sqrt(math.pi / LN2) / 2
 _LORENTZIAN_AREA = math.pi / 2
 _LEAST_EXPONENT = -200.0  # keeps far tails out of the slow denormal numbers
+_EXACT_FORM = 400  # rate over mix, up to which the product's exact area does not overflow
+_HALF_WIDTH_STEPS = 60  # at most, of Newton's method: most shapes take five
+_AT_HALF = 1e-14  # of the height: rounding
+_LONGEST_STEP = 0.4  # in ln(half width): a longer one can leap into a flat tail
 MIX = Extra("mix", 0.5, *SHAPE_RANGES["mix"])
 
 
@@ -86,7 +90,7 @@ class TwoWidthProduct(Shape):
     def unit_area(self, extras: Array) -> Array:
         def area(mix: float) -> float:
             rate = math.log(2 / (1 + mix))
-            if mix < rate / 400:  # the exact form overflows near the Gaussian end
+            if mix < rate / _EXACT_FORM:
                 z = mix / (2 * rate)
                 return math.sqrt(math.pi / rate) / 2 * (1 - z + 3 * z**2 - 15 * z**3)
             z = rate / mix
@@ -195,11 +199,11 @@ class _Rescaled(Shape):
 
     def half_width(self, extras: Array) -> tuple[Array, Profile]:
         u = np.ones((len(extras), 1))
-        for _ in range(60):
+        for _ in range(_HALF_WIDTH_STEPS):
             g, slope, by_extras = self.base(u, extras)
-            if np.abs(g - 0.5).max(initial=0) < 1e-14:
+            if np.abs(g - 0.5).max(initial=0) < _AT_HALF:
                 break
-            u = u * np.exp(np.clip((0.5 - g) / (slope * u), -0.4, 0.4))
+            u = u * np.exp(np.clip((0.5 - g) / (slope * u), -_LONGEST_STEP, _LONGEST_STEP))
         return u, (g, slope, by_extras)
 
     def profile(self, t: Array, extras: Array) -> Profile:

@@ -19,7 +19,7 @@ from peaksep.peaks.model.curves import FittedModel
 from peaksep.spectrum import Array
 
 UNMOVED = 1e-4
-"""Of what the terms of a gradient could add up to along a null direction."""
+"""Of what the terms of a gradient could add up to along a null direction: less is rounding."""
 
 
 @dataclass(frozen=True, eq=False)
