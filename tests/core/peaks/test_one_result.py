@@ -10,6 +10,7 @@ import pytest
 from peaksep import FitSettings, Peak, Series, Spectrum, Tie, parse_step, prepare, separate
 from peaksep.codec import decode, encode
 from peaksep.notices import Notice, condensed
+from peaksep.peaks.model.quantities import Covariance, standard_errors
 from peaksep.peaks.model.results import Separation
 from peaksep.series.analysis import fit_series
 from peaksep.series.plan import Plan
@@ -125,3 +126,10 @@ def test_the_points_errors_follow_the_steps():
     assert done.sigma == pytest.approx(1e-3 / light[50:151] / np.log(10), rel=1e-4)
     doubled = Spectrum([1, 1, 2], [1, 3, 5], sigma=[3, 4, 1]).cleaned()
     assert doubled.sigma == pytest.approx([2.5, 1])
+
+
+@pytest.mark.parametrize(("share", "has_error"), [(1.0, True), (1 - 1e-6, True), (0.999, False)])
+def test_only_the_sum_of_two_that_trade_freely_has_an_error(share, has_error):
+    trading = Covariance((0, 1), np.ones((2, 2)), None, np.array([[1.0], [-1.0]]))
+    (error,) = standard_errors([trading], np.array([[1, share]]))
+    assert error == pytest.approx(2 if has_error else np.nan, rel=1e-3, nan_ok=True)

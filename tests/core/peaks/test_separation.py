@@ -9,6 +9,7 @@ from peaksep.peaks.model.settings import FitSettings, Peak, Variant
 from peaksep.peaks.separation import separate
 from peaksep.processing.derivatives import DeriveSettings, derivative
 from peaksep.processing.prepare import prepare
+from peaksep.spectrum import Spectrum
 from sessions.simulate.silica import (
     ROUGH_CENTERS,
     STRESSED,
@@ -127,3 +128,16 @@ def test_another_shape_is_named_if_it_is_better_or_as_good_and_changes_an_area(
 ):
     notices = shape_notices([(0, 50.0, 100.0, error)], [Other("voigt", ahead, [area])])
     assert [notice.code for notice in notices] == ([code] if code else [])
+
+
+@pytest.mark.parametrize(("count", "within"), [(2, 0.01), (3, 0.01), (14, 5.0)])
+def test_each_row_of_the_comparison_is_at_the_minimum_of_its_own_model(count, within):
+    """In χ². With many peaks the rows are only ranked, and stop sooner."""
+    x, centers = np.linspace(0, 30 * count + 60, 100 * count), 45 + 30 * np.arange(count)
+    square = ((x - centers[:, None]) / 9) ** 2
+    y = (0.6 * 2**-square + 0.4 / (1 + square)).sum(axis=0)
+    spectrum = Spectrum(x, y + np.random.default_rng(0).normal(0, 0.01, len(x)))
+    settings = FitSettings(("lorentzian",), background="linear", noise="white")
+    for row in separate(spectrum, [Peak(at) for at in centers], settings).comparison:
+        own = separate(spectrum, row.guesses, row.settings, compare="asked").chosen
+        assert row.converged and len(x) * np.log(row.rss / own.rss) < within, row.model
