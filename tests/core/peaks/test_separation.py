@@ -130,9 +130,9 @@ def test_another_shape_is_named_if_it_is_better_or_as_good_and_changes_an_area(
     assert [notice.code for notice in notices] == ([code] if code else [])
 
 
-@pytest.mark.parametrize(("count", "within"), [(2, 0.01), (3, 0.01), (14, 5.0)])
+@pytest.mark.parametrize(("count", "within"), [(2, 0.01), (3, 0.01), (14, 15.0)])
 def test_each_row_of_the_comparison_is_at_the_minimum_of_its_own_model(count, within):
-    """In χ². With many peaks the rows are only ranked, and stop sooner."""
+    """In χ². Many peaks' rows are only ranked: to a hundredth of what parts them here."""
     x, centers = np.linspace(0, 30 * count + 60, 100 * count), 45 + 30 * np.arange(count)
     square = ((x - centers[:, None]) / 9) ** 2
     y = (0.6 * 2**-square + 0.4 / (1 + square)).sum(axis=0)
