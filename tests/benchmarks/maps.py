@@ -1,14 +1,16 @@
 """A map of many small spectra, beside SPECTROview's batch engine, and ten times as many.
 
-    python -m tests.benchmarks.maps [peer] [kinds] [large] [--python PEERS_PYTHON]
+    python -m tests.benchmarks.maps [peer] [kinds] [large] [measured] [--python PEERS_PYTHON]
 
 The peer needs NumPy 1.26, so it is installed into a temporary environment of its own, unless
 `--python` names one that has it. Both sides are whole processes that read the same file and start
-from the same guesses. The peer fits no background and gives no errors. All data is simulated.
+from the same guesses. The peer fits no background and gives no errors. Only `measured` is
+not simulated; it reads `../shared/data`.
 """
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -17,12 +19,15 @@ from pathlib import Path
 
 import numpy as np
 
+from peaksep.formats import read_file
 from tests.benchmarks.series import PEAKSEP, processor_seconds, run
+from tests.support import SHARED_DATA
 
 X = np.linspace(1200, 1680, 160)
 BANDS = np.array([(1350, 600, 45), (1450, 300, 35), (1580, 1000, 30)], dtype=float)
 GUESSES = [(1345, 500, 40), (1455, 300, 40), (1575, 900, 35)]
 COUNT, NOISE, REPEATS = 10_000, 10.0, 3
+MEASURED = SHARED_DATA / "series/maps/Streamline.wdf"
 PEER = ["spectroview==26.43.1", "numpy==1.26.4", "scipy==1.17.1"]
 # Its packages import Qt for their windows, so only the engine's own modules are loaded.
 PEER_SCRIPT = f"""
@@ -60,9 +65,26 @@ def write_map(path, count, present=1.0, counted=False):
     return path
 
 
-def fit_command(path, *more):
+def with_positions(path):
+    """The same spectra as the pixels of a square, one to a row."""
+    table, path = np.loadtxt(path, delimiter=",").T, path.with_stem("square")
+    places = np.divmod(np.arange(len(table) - 1), math.isqrt(len(table) - 1))
+    header = ",".join(["X (um)", "Y (um)", *map(str, table[0])])
+    np.savetxt(path, np.column_stack([*places, table[1:]]), "%.3f", ",", header=header, comments="")
+    return path
+
+
+def fit_command(path, *more, model="lorentzian"):
     peaks = [f"--peak={center},{height},{fwhm}" for center, height, fwhm in GUESSES]
-    return [*PEAKSEP, "fit", str(path), *peaks, "--model=lorentzian", "--json", *more]
+    return [
+        *PEAKSEP,
+        "fit",
+        str(path),
+        *peaks,
+        *[f"--model={model}"] * bool(model),
+        "--json",
+        *more,
+    ]
 
 
 def timed(command, repeats=1):
@@ -88,8 +110,8 @@ def against_peer(path, python):
     their_rss = np.array(printed.split(), dtype=float)
     print(f"  {'SPECTROview':32}{theirs:5.2f} s ({work:.2f} s of processor time)")
     for name, flags in (
-        ("no background, as the peer", ["--background=none"]),
-        ("the default background", []),
+        ("the peer's model", ["--background=none", "--noise=white"]),
+        ("the default background and noise", []),
         ("the same on one core", ["--workers=1"]),
     ):
         ours, work, _, printed = timed(fit_command(path, *flags), REPEATS)
@@ -107,6 +129,10 @@ def other_kinds(path):
         ("with a ratio and its error", fit_command(path, "--quantity=r=height(1)/height(3)")),
         ("noise of counts", fit_command(write_map(path.with_stem("counts"), COUNT, counted=True))),
         ("four pixels in five blank", fit_command(write_map(path.with_stem("blank"), COUNT, 0.2))),
+        ("despiked", fit_command(path, "--despike")),
+        ("the model left open", fit_command(path, model="")),
+        ("pseudo-Voigt", fit_command(path, model="pseudo-voigt")),
+        ("with a whole export", fit_command(with_positions(path), "-o", str(path.parent / "out"))),
     ):
         seconds, work, _, _ = timed(command)
         print(f"  {name:32}{seconds:5.2f} s ({work:.2f} s)")
@@ -123,9 +149,35 @@ def growth(path):
         )
 
 
+def measured():
+    """The direct integral is that above a line through the six points at each end."""
+    if not MEASURED.exists():
+        print(f"{MEASURED} is missing")
+        return
+    pixels = read_file(MEASURED)
+    inside = (pixels[0].x >= 960) & (pixels[0].x <= 1060)
+    x, y = pixels[0].x[inside], np.array([each.y[inside] for each in pixels])
+    ends = np.r_[:6, -6:0]
+    line = np.polynomial.polynomial.polyfit(x[ends], y[:, ends].T, 1)
+    direct = np.trapezoid(y - np.polynomial.polynomial.polyval(x, line), x)
+    print(f"{MEASURED.name}: {len(y):,} pixels of {len(x)} points (target: a correlation of 0.99)")
+    command = [*PEAKSEP, "fit", str(MEASURED), "--range", "960", "1060", "--json"]
+    for flags in (
+        "--peak=1003 --peak=1033",
+        "--peak=1003 --peak=1033 --model=pseudo-voigt",
+        "--peak=1003 --peak=1033 --model=pseudo-voigt --background=linear",
+        "--common-peaks",
+    ):
+        seconds, work, _, printed = timed([*command, *flags.split()])
+        areas = [sum(peak["area"] for peak in item["peaks"]) for item in json.loads(printed)]
+        print(
+            f"  {seconds:5.1f} s ({work:4.1f} s)  {np.corrcoef(areas, direct)[0, 1]:.3f}  {flags}"
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", default=["peer", "kinds", "large"])
+    parser.add_argument("parts", nargs="*", default=["peer", "kinds", "large", "measured"])
     parser.add_argument("--python", help="of an environment that has the peer")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -141,6 +193,8 @@ def main():
             other_kinds(path)
         if "large" in options.parts:
             growth(path)
+        if "measured" in options.parts:
+            measured()
 
 
 if __name__ == "__main__":

@@ -177,7 +177,8 @@ def _long_table(
     """The rows of all spectra, each after its spectrum's name."""
     owned = [(item.name, row) for item in items for row in rows_of(item)]
     names, rows = Column("name", [name for name, _ in owned], key=True), [row for _, row in owned]
-    return Table(name, title, (names, *columns(rows)), note(rows), bulk=True, groups=1)
+    own = map(Column.packed, columns(rows))
+    return Table(name, title, (names, *own), note(rows), bulk=True, groups=1)
 
 
 def series_tables(result: SeriesFit, bulk: bool = True) -> tuple[Table, ...]:

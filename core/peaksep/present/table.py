@@ -14,6 +14,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,15 @@ class Column:
         if value is not None and fewest and fewest > decimals(text) and "e" not in text:
             text = f"{value:.{fewest}f}"
         return text + mark
+
+    def packed(self) -> Column:
+        """With its numbers as arrays, which take a quarter of the memory."""
+
+        def array(cells: Any) -> Any:
+            is_numbers = cells is not None and float in (kinds := {*map(type, cells)})
+            return np.array(cells, float) if is_numbers and kinds <= {float, NoneType} else cells
+
+        return replace(self, values=array(self.values), errors=array(self.errors))
 
     def picked(self, rows: Sequence[int]) -> Column:
         """With only these rows, in this order."""
@@ -151,7 +161,9 @@ class Table:
         return ([column.shown(row) for column in self.columns] for row in range(len(self)))
 
     def to_csv(self, delimiter: str = ",") -> str:
-        return delimited(itertools.chain([self.headers()], self.rows()), delimiter)
+        rows = itertools.chain([self.headers()], self.rows())
+        parts = iter(lambda: delimited(itertools.islice(rows, _BATCH), delimiter), "")
+        return "".join(parts)  # one buffer for all would take four bytes a character
 
     def to_file(self) -> bytes:
         """As CSV. Excel needs the byte order mark to read UTF-8; other programs prefer none."""

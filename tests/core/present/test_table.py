@@ -56,3 +56,12 @@ def test_stacked_tables_match_their_columns_by_name():
     both = stack(["one", "two"], [one, two])
     assert both.headers() == ["name", "x", "a", "a_err", "b"]
     assert list(both.rows())[1:] == [("one", 2.0, 4, 1, None), ("two", 5.0, None, None, 6)]
+
+
+def test_a_long_table_is_written_the_same_when_its_numbers_are_packed():
+    numbers, mixed = [None, 0.1, 1e-7] * 1500, [1, 2.5, None] * 1500
+    columns = Column("a", numbers, errors=numbers), Column("b", mixed)
+    packed = tuple(column.packed() for column in columns)
+    assert isinstance(packed[0].errors, np.ndarray)
+    rows = ",,1\n0.1,0.1,2.5\n1e-07,1e-07,\n" * 1500
+    assert Table("t", "", packed).to_csv() == "a,a_err,b\n" + rows
