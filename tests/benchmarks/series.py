@@ -115,10 +115,11 @@ def speed(scratch, fitted_by_lmfit):
     print(f"  lmfit loop: {theirs:.1f} s ({their_work:.1f} s of processor time){scaled}")
     for name, flags in (("Gaussian", ["--model", "gaussian"]), ("model left open", [])):
         before = processor_seconds()
-        ours, _, printed = run(fit_command(folder, *flags))
+        ours, _, printed = sorted(run(fit_command(folder, *flags)) for _ in range(5))[2]  # median
+        work = (processor_seconds() - before) / 5
         worst = max(np.array([item["rss"] for item in json.loads(printed)])[::step] / their_rss)
         print(
-            f"  peaksep, {name}: {ours:.2f} s ({processor_seconds() - before:.1f} s), "
+            f"  peaksep, {name}: {ours:.2f} s ({work:.1f} s), "
             f"{theirs / ours:.1f} times as fast (target 60); "
             f"worst RSS over lmfit's {worst:.7f} (target 1)"
         )

@@ -191,7 +191,7 @@ class Pool(contextlib.ExitStack):
 
     def _has_room(self, queue: _Queue, running: Iterable[Future[Any]]) -> bool:
         """Each has its next batch waiting, except at the end, where that would leave one idle."""
-        each = 2 if len(queue.places) > self.size * queue.least else 1
+        each = 2 if len(queue.places) > 2 * self.size * queue.least else 1
         return sum(not future.done() for future in running) < each * self._others
 
     def _submit(
