@@ -5,11 +5,9 @@ once. A function whose arrays are documented as `(..., points)` serves one spect
 alike. No row's numbers depend on the rows beside it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, is_dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +17,6 @@ from peaksep.spectrum import Array, Mask, Spectrum
 Each = Any
 """A number or a truth for one spectrum, and an array of them for a batch."""
 Rows = NDArray[np.intp]
-Record = TypeVar("Record")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +90,7 @@ def unwrapped(each: Each) -> Each:
     return each if getattr(each, "ndim", 1) else each.item()
 
 
-def taken(record: Record, rows: Rows | int) -> Record:
+def taken[Record](record: Record, rows: Rows | int) -> Record:
     """Some rows of a dataclass whose arrays all have a leading axis; one row loses that axis."""
 
     def part(value: Any) -> Any:
@@ -124,12 +121,14 @@ def at_index(values: NDArray[Any], index: Each) -> Each:
 
 def times(matrix: Array, vector: Array) -> Array:
     """`matrix @ vector` for each spectrum."""
-    return matrix @ vector if vector.ndim == 1 else (matrix @ vector[..., None])[..., 0]
+    return np.asarray(matrix @ vector if vector.ndim == 1 else (matrix @ vector[..., None])[..., 0])
 
 
 def combined(weights: Array, rows: Array) -> Array:
     """`weights @ rows` for each spectrum."""
-    return weights @ rows if weights.ndim == 1 else (weights[..., None, :] @ rows)[..., 0, :]
+    return np.asarray(
+        weights @ rows if weights.ndim == 1 else (weights[..., None, :] @ rows)[..., 0, :]
+    )
 
 
 def diagonal(matrix: Array) -> Array:

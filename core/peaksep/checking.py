@@ -4,8 +4,6 @@ A value whose meaning is clear is converted: a list, or one item alone, serves f
 Each hint becomes a small function once, since a search builds settings thousands of times.
 """
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 import functools

@@ -1,7 +1,5 @@
 """Settings and results to plain TOML or JSON values and back, checked against its type hints."""
 
-from __future__ import annotations
-
 import base64
 import contextlib
 import dataclasses
@@ -9,16 +7,16 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
+from numpy.typing import NDArray
 
 from peaksep.checking import default_of, hints_of, without_none, wrong
 from peaksep.errors import PeaksepError
 from peaksep.notices import Notice
 from peaksep.processing.steps import FLAGS, STEPS, Step
 
-T = TypeVar("T")
 KeyPath = tuple[str | int, ...]
 """The way to a value in a TOML document: `("peaks", 2, "center")`."""
 
@@ -72,7 +70,7 @@ def decode(hint: Any, value: Any, where: KeyPath) -> Any:
         return value
     if hint is Notice:
         return Notice(**value)
-    if origin is np.ndarray:
+    if origin is NDArray:
         numbers = np.frombuffer(base64.b64decode(value["base64"]), _DOUBLES)
         return numbers.astype(float).reshape(value["shape"])
     if hint is Step:
@@ -89,7 +87,7 @@ def decode(hint: Any, value: Any, where: KeyPath) -> Any:
     return _scalar(hint, value, where)
 
 
-def decode_table(kind: type[T], value: Any, where: KeyPath) -> T:
+def decode_table[T](kind: type[T], value: Any, where: KeyPath) -> T:
     table, hints = expect_table(value, where), hints_of(kind)
     check_keys(table, hints, where)
     fields: dict[str, Any] = {}
@@ -102,7 +100,7 @@ def decode_table(kind: type[T], value: Any, where: KeyPath) -> T:
     return build(kind, fields, where)
 
 
-def build(kind: type[T], fields: dict[str, Any], where: KeyPath) -> T:
+def build[T](kind: type[T], fields: dict[str, Any], where: KeyPath) -> T:
     """If the class refuses its fields, blame the key without which it does not."""
     try:
         return kind(**fields)

@@ -5,7 +5,7 @@ worth fewer free ones, so both counts are effective numbers and need not be whol
 """
 
 import math
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from peaksep.batch import Each
 from peaksep.spectrum import Array
 
 Criterion = Literal["aic", "bic"]
-Number = TypeVar("Number", float, Array)
 
 
-def criterion(name: Criterion, deviance: Number, n_parameters: Number, n_points: Each) -> Number:
+def criterion[Number: (float, Array)](
+    name: Criterion, deviance: Number, n_parameters: Number, n_points: Each
+) -> Number:
     """`deviance` is −2 ln(likelihood): for least squares, `n_points · ln(mean square residual)`."""
     log: Any = np.log if isinstance(n_points, np.ndarray) else math.log
     price: float = 2.0 if name == "aic" else log(n_points)

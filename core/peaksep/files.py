@@ -4,8 +4,6 @@ It never touches an input, under whatever name or link, nor a write-protected fi
 full disk never leaves half a file, and a virus scanner that holds one is waited for.
 """
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import os
@@ -98,7 +96,7 @@ def is_protected(path: Path) -> bool:
     """Replacing a file asks only its folder's leave, so the file's own is looked at here."""
     try:
         return not (path.stat().st_mode & _WRITABLE and os.access(path, os.W_OK))
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return False
 
 
@@ -113,7 +111,7 @@ def _identity(path: Path | str) -> object:
     """The same for every name and link of one file; None if there is no such file."""
     try:
         status = Path(path).stat()
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return None
     if not status.st_ino:  # some network drives number no files
         return os.path.normcase(os.path.realpath(path))

@@ -1,11 +1,10 @@
 """Centres from the second derivative, for bands too blended for a fit to place them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+lazy from scipy.signal import find_peaks
 
 from peaksep.notices import Notice
 from peaksep.peaks.model.settings import Peak
@@ -53,8 +52,6 @@ def located(
 
 def _minima(x: Array, curve: Array, noise: Array) -> list[float]:
     """Those that stand clear of the noise, the deepest first."""
-    from scipy.signal import find_peaks
-
     places, _ = find_peaks(-curve, prominence=_CLEAR * noise)
     found = []
     for at in sorted(places, key=curve.__getitem__):

@@ -3,8 +3,6 @@
 By it the next export removes them, and reading the folder as a series passes them over.
 """
 
-from __future__ import annotations
-
 import html
 import json
 import re
@@ -30,6 +28,6 @@ def read_manifest(folder: Path) -> dict[str, str] | None:
                     return dict(json.loads(html.unescape(found[1])))
                 if line.startswith("</head>"):
                     break
-    except (OSError, TypeError, ValueError):
+    except OSError, TypeError, ValueError:
         pass
     return None

@@ -1,7 +1,5 @@
 """What the user is told about a result."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Literal
 

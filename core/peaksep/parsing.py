@@ -1,7 +1,5 @@
 """A setting as typed text and back, by its type."""
 
-from __future__ import annotations
-
 import math
 import re
 from pathlib import Path

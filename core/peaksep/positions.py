@@ -4,8 +4,6 @@ A position is part of a spectrum's `meta`, as numbers under `x (um)` and `y (um)
 `y` where the file gives no unit. So it stays with the spectrum through steps, choices and sessions.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """Measures of size and of noise that a few bands or spikes do not move."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -8,19 +8,16 @@ Its flag, its line in a form, its key in a session, the check of its type, its c
 another unit of x and its sentence in the methods all follow from that.
 """
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import Any, ClassVar, Literal, Self
 
 from peaksep.checking import check_fields, hints_of
 from peaksep.errors import PeaksepError
 from peaksep.notices import enumerated
 from peaksep.parsing import choices, from_text, to_text
 
-S = TypeVar("S", bound="Settings")
 Unit = Literal["", "position", "width", "power of x"]
 """How a value depends on the unit of x. A pair of positions is a range."""
 
@@ -85,7 +82,7 @@ class Settings:
             if name not in without
         )
 
-    def with_text(self: S, **texts: str) -> S:
+    def with_text(self, **texts: str) -> Self:
         """With fields set from what the user typed. Bad text raises `PeaksepError`."""
         hints, names = hints_of(type(self)), settings_of(type(self))
         for name in texts:

@@ -1,7 +1,5 @@
 """Spectrum and Series: immutable, x ascending, checked once."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property

@@ -15,5 +15,5 @@ def test_different_values_never_read_alike(scale):
     for _ in range(300):
         values = (scale * (14.5 + np.cumsum(10 ** random.uniform(-5, 0, 4)))).tolist()
         assert len(set(apart(values))) == 4
-        shown = map(with_error, values, [scale] * 4, places_apart(values))
+        shown = map(with_error, values, [scale] * 4, places_apart(values), strict=False)
         assert len({text.split()[0] for text in shown}) == 4

@@ -77,7 +77,10 @@ async def test_a_job_of_the_tutorial(title, tmp_path, monkeypatch):
     keep_corner(tmp_path / "sessions" / "data" / "simulated-map.csv")
     monkeypatch.chdir(tmp_path)
     write = writer.write_bundle  # figures take seconds each, and have their own tests
-    monkeypatch.setattr(writer, "write_bundle", lambda b, *a: write(replace(b, plates=()), *a))
+    monkeypatch.setattr(
+        "peaksep_tui.commands.exporting.write_bundle",
+        lambda b, *a: write(replace(b, plates=()), *a),
+    )
     files = re.search(r"^peaksep (.*)", JOBS[title], re.MULTILINE)[1].split()
     app = running(example=example_path()) if files == ["--example"] else running(*files)
     async with app as user:

@@ -1,7 +1,5 @@
 """The app: the shell, joined to its panes and its commands."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from peaksep_tui.commands import guide, opening
@@ -10,6 +8,15 @@ from peaksep_tui.shell.app import Shell
 from peaksep_tui.shell.pane import PaneView, Tab
 from peaksep_tui.terminal import Look
 from peaksep_tui.widgets.actions import Action
+lazy from peaksep_tui.panes.compare.pane import ComparePane
+lazy from peaksep_tui.panes.correlation.pane import CorrelationPane
+lazy from peaksep_tui.panes.derive.pane import DerivePane
+lazy from peaksep_tui.panes.fit.pane import FitPane
+lazy from peaksep_tui.panes.limits.pane import LimitsPane
+lazy from peaksep_tui.panes.load.pane import LoadPane
+lazy from peaksep_tui.panes.peaks.pane import PeaksPane
+lazy from peaksep_tui.panes.series.pane import SeriesPane
+lazy from peaksep_tui.panes.species.pane import SpeciesPane
 
 
 class PeaksepApp(Shell):
@@ -33,38 +40,20 @@ class PeaksepApp(Shell):
         """Each is imported when it is first shown, which keeps the start quick."""
         match tab:
             case Tab.LOAD:
-                from peaksep_tui.panes.load.pane import LoadPane
-
                 return LoadPane()
             case Tab.DERIVE:
-                from peaksep_tui.panes.derive.pane import DerivePane
-
                 return DerivePane()
             case Tab.PEAKS:
-                from peaksep_tui.panes.peaks.pane import PeaksPane
-
                 return PeaksPane()
             case Tab.FIT:
-                from peaksep_tui.panes.fit.pane import FitPane
-
                 return FitPane()
             case Tab.COMPARE:
-                from peaksep_tui.panes.compare.pane import ComparePane
-
                 return ComparePane()
             case Tab.LIMITS:
-                from peaksep_tui.panes.limits.pane import LimitsPane
-
                 return LimitsPane()
             case Tab.CORRELATION:
-                from peaksep_tui.panes.correlation.pane import CorrelationPane
-
                 return CorrelationPane()
             case Tab.SPECIES:
-                from peaksep_tui.panes.species.pane import SpeciesPane
-
                 return SpeciesPane()
             case Tab.SERIES:
-                from peaksep_tui.panes.series.pane import SeriesPane
-
                 return SeriesPane()

@@ -1,7 +1,5 @@
 """Starting the app, and ending it cleanly however the terminal goes away."""
 
-from __future__ import annotations
-
 import gc
 import os
 import select
@@ -11,12 +9,13 @@ import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from peaksep_tui.terminal import Glyphs
-
-if TYPE_CHECKING:
-    from peaksep_tui.app import PeaksepApp
+lazy from peaksep.session.examples import example_path
+lazy from peaksep_tui.app import PeaksepApp
+lazy from peaksep_tui.commands.opening import Start
+lazy from peaksep_tui.shell.preferences import preferred_look
+lazy from peaksep_tui.terminal import key_stream
 
 _LAST_SAVE_SECONDS = 10
 
@@ -25,20 +24,12 @@ def launch(
     paths: Sequence[Path | str] = (), example: str | None = None, glyphs: Glyphs | None = None
 ) -> None:
     """Run the app on data files, a session, or a shipped example (`""` for the default one)."""
-    from peaksep.session.examples import example_path
-
     example_file = None if example is None else example_path(example)
-    from peaksep_tui.shell.preferences import preferred_look
-
     look = preferred_look(glyphs)
     _set_environment()
     if not os.isatty(2):  # Textual draws on standard error, even after `2> log`
         vars(sys)["__stderr__"] = sys.__stdout__
     gc.disable()  # importing makes many objects and no garbage
-    from peaksep_tui.app import PeaksepApp
-    from peaksep_tui.commands.opening import Start
-    from peaksep_tui.terminal import key_stream
-
     key_stream.install()
     sys.setswitchinterval(0.001)  # a busy worker hands the interpreter back to the screen sooner
     app = PeaksepApp(Start([Path(path) for path in paths], example_file), look)

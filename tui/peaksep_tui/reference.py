@@ -1,7 +1,5 @@
 """The manual's list of keys: `python -m peaksep_tui.reference > docs/keys.md`."""
 
-from __future__ import annotations
-
 import asyncio
 import sys
 from collections.abc import Iterable, Iterator

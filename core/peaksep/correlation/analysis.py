@@ -1,7 +1,5 @@
 """The entry point: from a series to its power spectra, bands, cross peaks and order of events."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

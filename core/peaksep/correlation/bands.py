@@ -4,8 +4,6 @@ The mean reference reveals the bands that change most, but a neighbour's change 
 peaks. No reference reveals the strong bands, where they are.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Where the maps have cross peaks above the noise, found without building them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

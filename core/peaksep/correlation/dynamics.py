@@ -1,7 +1,5 @@
 """A series made ready for correlation: one axis, in order of the perturbation, mean removed."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

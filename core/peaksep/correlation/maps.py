@@ -8,8 +8,6 @@ A map's element [i, j] belongs to (x1[i], x2[j]). The moving-window map has the 
 second axis, and holds the slope of the intensity within the window around each spectrum.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise

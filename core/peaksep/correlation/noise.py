@@ -6,11 +6,10 @@ components, are removed. A component is real if it is larger than noise of that 
 make it, and is not itself just one spectrum's noise.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
+lazy from scipy.ndimage import median_filter, uniform_filter1d
 
 from peaksep.correlation.dynamics import Dynamics
 from peaksep.spectrum import Array
@@ -58,8 +57,6 @@ def _lags(points: int) -> list[int]:
 
 def _roughness(rows: Array, lag: int = 1) -> Array:
     """The local noise that second differences along x show. Narrow bands do not count."""
-    from scipy.ndimage import median_filter
-
     if rows.shape[1] <= 2 * lag:
         return np.zeros(rows.shape[1])
     bend = rows[:, 2 * lag :] - 2 * rows[:, lag:-lag] + rows[:, : -2 * lag]
@@ -125,8 +122,6 @@ def _independent_points(spectra: Array) -> float:
 
 def _local_variance(residual: Array, freedom: int, points: float) -> Array:
     """A steady running median, except where the noise jumps, as on top of a strong band."""
-    from scipy.ndimage import median_filter, uniform_filter1d
-
     variance = (residual**2).sum(axis=0) / freedom
     smooth = len(variance) / points
     wide = min(int(smooth * max(5, 150 / freedom)), len(variance) - 1, 1000) | 1

@@ -1,7 +1,5 @@
 """The overall order of events, as far as every pair supports it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations

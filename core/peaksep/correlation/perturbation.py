@@ -8,8 +8,6 @@ end spectra for one whole step. With T = t[m] − t[1]:
 Even steps give w = 1 / (m − 1) and the Hilbert-Noda matrix N[j,k] = 1 / (π (k − j)).
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.progress import Progress, silent

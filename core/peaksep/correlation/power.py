@@ -1,11 +1,10 @@
 """The power spectrum, the diagonal of Φ, and its peaks. No map is built for it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+lazy from scipy.signal import find_peaks
 
 from peaksep.correlation.dynamics import Dynamics
 from peaksep.correlation.noise import Noise
@@ -83,8 +82,6 @@ def summits(dynamics: Dynamics, noise: Noise, curve: Array, error: Array) -> lis
 
 def _summits(x: Array, curve: Array, least: Array, start: int) -> list[Summit]:
     """Those of one stretch, whose first point has the index `start`."""
-    from scipy.signal import find_peaks
-
     # Rounded data has twin summits, and SciPy would give both the whole prominence.
     curve = curve * (1 + 1e-12 * np.linspace(0, 1, len(curve)))
     peaks, about = find_peaks(curve, prominence=least, width=0)

@@ -5,8 +5,6 @@ its crests would pass for a band. It shows along x instead: a crest is shallow, 
 either side of it wiggles just as much.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.correlation.noise import MAD

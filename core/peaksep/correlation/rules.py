@@ -5,8 +5,6 @@ for the mean reference and monotonic changes. With another reference a constant 
 peaks too, so there a rule is given only if the mean reference bears it out.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -143,7 +141,8 @@ def _sizes(dynamics: Dynamics, size: Array, points: list[int]) -> Array:
     width = low[low > top].min(initial=len(size)) - low[low < top].max(initial=0)
     near = [size[max(point - width, 0) : point + width + 1].max() for point in points]
     possible = (dynamics.mean.y[points] - dynamics.mean.y.min()) / np.sqrt(3)  # 0 to twice that
-    return np.asarray(np.maximum(size[points], np.minimum(possible, near)))
+    hidden = np.minimum(possible, near)
+    return np.asarray(np.maximum(size[points], hidden))
 
 
 def _retreat(course: Array) -> float:

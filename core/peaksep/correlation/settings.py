@@ -1,7 +1,5 @@
 """What the user asks of a 2D correlation."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Literal, get_args

@@ -1,12 +1,14 @@
 """The sheet that a workbook opens on: the leading tables, the main figure and the warnings."""
 
-from __future__ import annotations
-
 import io
 import math
 import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
+
+lazy from openpyxl.drawing.image import Image
+lazy from openpyxl.styles import Alignment, Border, Side
+lazy from openpyxl.utils import get_column_letter
 
 from peaksep.export.cells import column_cells, fit_to_page, text_cell
 from peaksep.notices import as_notice
@@ -24,9 +26,6 @@ Row = list[Any]
 
 
 def add_answer(sheet: Any, bundle: Bundle, pictures: Mapping[str, bytes]) -> None:
-    from openpyxl.drawing.image import Image
-    from openpyxl.utils import get_column_letter
-
     tables = [table.brief() for table in bundle.tables if table.leads]
     for number, width in enumerate(_widths(tables), 1):
         sheet.column_dimensions[get_column_letter(number)].width = width
@@ -54,8 +53,6 @@ def add_answer(sheet: Any, bundle: Bundle, pictures: Mapping[str, bytes]) -> Non
 
 
 def _table(sheet: Any, table: Table) -> Iterator[Row]:
-    from openpyxl.styles import Alignment, Border, Side
-
     yield [text_cell(sheet, table.title, bold=True, size=12)]
     head, sides = [], []
     for column in table.columns:

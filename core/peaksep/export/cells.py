@@ -1,9 +1,11 @@
 """Cells of a workbook: text that stays text, and numbers that show as the report rounds them."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
+
+lazy from openpyxl.cell import WriteOnlyCell
+lazy from openpyxl.styles import Alignment, Font
+lazy from openpyxl.worksheet.properties import PageSetupProperties
 
 from peaksep.present.table import Column, Table, printable, to_plain
 from peaksep.rounding import decimals
@@ -13,9 +15,6 @@ _MAX_TEXT = 32_767  # Excel's own
 
 def text_cell(sheet: Any, value: str, **font: Any) -> Any:
     """openpyxl would take `=…` for a formula and `#N/A` for an error."""
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-
     cell = WriteOnlyCell(sheet, printable(value)[:_MAX_TEXT])
     cell.data_type = "s"
     if value.startswith("="):
@@ -26,8 +25,6 @@ def text_cell(sheet: Any, value: str, **font: Any) -> Any:
 
 
 def wrapped_cell(sheet: Any, value: str) -> Any:
-    from openpyxl.styles import Alignment
-
     cell = text_cell(sheet, value)
     cell.alignment = Alignment(wrap_text=True, vertical="top")
     return cell
@@ -39,8 +36,6 @@ def table_row(sheet: Any, table: Table, row: int) -> list[Any]:
 
 
 def column_cells(sheet: Any, column: Column, row: int) -> list[Any]:
-    from openpyxl.cell import WriteOnlyCell
-
     values = [column.values, *([] if column.errors is None else [column.errors])]
     cells = list[Any]()
     for value in (to_plain(each[row]) for each in values):
@@ -62,7 +57,5 @@ def _number_format(shown: str, is_error: bool) -> str:
 
 def fit_to_page(sheet: Any) -> None:
     """In print, no column runs onto another page."""
-    from openpyxl.worksheet.properties import PageSetupProperties
-
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.page_setup.fitToHeight, sheet.page_setup.orientation = 0, "landscape"

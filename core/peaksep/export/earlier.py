@@ -1,11 +1,11 @@
 """Which files of a folder an earlier export wrote, and nobody has changed since."""
 
-from __future__ import annotations
-
 import base64
 import contextlib
 import re
 from pathlib import Path
+
+lazy from openpyxl import load_workbook
 
 from peaksep.errors import PeaksepError
 from peaksep.manifest import REPORT, read_manifest
@@ -49,8 +49,6 @@ def _of_first_release(folder: Path, files: list[Path]) -> list[Path]:
 
 
 def _sheets(workbook: Path) -> set[str]:
-    from openpyxl import load_workbook
-
     # A workbook that is gone or damaged names no table, however openpyxl says so.
     with contextlib.suppress(Exception), workbook.open("rb") as file:
         return set(load_workbook(file, read_only=True).sheetnames) - {"about"}

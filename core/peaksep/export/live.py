@@ -1,7 +1,5 @@
 """The tables of an export, kept up to date while its series grows."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterable
 from pathlib import Path

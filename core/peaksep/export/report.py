@@ -1,7 +1,5 @@
 """A bundle as one HTML page that needs no other file, no script and no network."""
 
-from __future__ import annotations
-
 import base64
 import html
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """The peaks of a long run in a CSV file that grows as they arrive."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,7 +1,5 @@
 """What a session adds to an export: which analyses there are, and how the data was prepared."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The hidden folder in which an export is made, and moving it into place all at once."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import re

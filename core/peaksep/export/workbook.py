@@ -1,12 +1,14 @@
 """A bundle as one Excel workbook: the answer, a sheet for each table, and where they came from."""
 
-from __future__ import annotations
-
 import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
+
+lazy from openpyxl import Workbook
+lazy from openpyxl.styles import Alignment
+lazy from openpyxl.utils import get_column_letter
 
 from peaksep.export.answer import add_answer
 from peaksep.export.cells import fit_to_page, table_row, text_cell, wrapped_cell
@@ -28,8 +30,6 @@ def workbook(
     bundle: Bundle, checksums: Mapping[str, str], progress: Progress, pictures: Mapping[str, bytes]
 ) -> bytes:
     """`pictures` holds each plate's PNG by name."""
-    from openpyxl import Workbook
-
     book = Workbook(write_only=True)
     tables = with_room(bundle.tables)
     try:
@@ -74,9 +74,6 @@ def _size(table: Table) -> int:
 
 
 def _add_headers(sheet: Any, table: Table) -> None:
-    from openpyxl.styles import Alignment
-    from openpyxl.utils import get_column_letter
-
     headers, sample = table.headers(), list(itertools.islice(table.rows(), _SAMPLE))
     for number, header in enumerate(headers, 1):
         texts = (cell for row in sample if isinstance(cell := row[number - 1], str))

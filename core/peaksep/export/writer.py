@@ -1,7 +1,5 @@
 """Writing a bundle into a folder: all of it or none of it, and over nothing unless forced."""
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import os
@@ -25,6 +23,7 @@ from peaksep.present.settings import MAIN, ExportSettings
 from peaksep.present.table import Table
 from peaksep.progress import Progress, part, silent
 from peaksep.session.sources import checksum
+lazy from peaksep.export.printing import plates
 
 
 class WouldOverwrite(PeaksepError):
@@ -114,8 +113,6 @@ def render(
     dpi: int = ExportSettings.dpi,
 ) -> dict[str, bytes]:
     """The content of the plate's file in each format. `lacks` gets the characters of no font."""
-    from peaksep.export.printing import plates
-
     return plates.render(plate, formats, lacks, dpi)
 
 
@@ -183,7 +180,7 @@ def _of_boxes(characters: str) -> list[str]:
 def _checksum(name: Path | str) -> str:
     try:
         return checksum(Path(name))
-    except (PeaksepError, ValueError):
+    except PeaksepError, ValueError:
         return "unknown (the file cannot be read)"
 
 

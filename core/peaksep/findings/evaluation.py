@@ -5,8 +5,6 @@ through the arithmetic. Each region's fit then gives the error of its own part o
 Regions are fitted apart, so these add as variances.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 import operator

@@ -7,8 +7,6 @@ factor  = ("+" | "-") factor | number | "(" sum ")" | measure "(" [region ":"] p
 peak    = label | '"' label '"' | number | "@" position | "*"
 """
 
-from __future__ import annotations
-
 import difflib
 import math
 import re

@@ -1,7 +1,5 @@
 """Quantities of two peaks that can be picked from lists, with nothing to type."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import dataclass, replace
 

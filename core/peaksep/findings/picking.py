@@ -1,7 +1,5 @@
 """Which fitted peaks a reading such as `area(D)` means."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Iterable, Mapping
 

@@ -1,7 +1,5 @@
 """All that was found in a spectrum: every region's fit, and quantities."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """All that was found in each spectrum of a series, and each quantity followed through it."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

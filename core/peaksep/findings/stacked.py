@@ -4,8 +4,6 @@ Only the numbers come from here. Rows are sorted by what could make their faults
 differ, and one row of each sort is put to the `Evaluator`, which speaks for the rest.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np
@@ -80,4 +78,4 @@ class StackEvaluator:
             for name, columns in self._columns.items()
         ]
         total = np.sqrt(np.nansum(np.square(parts), axis=0))[:, 0]
-        return np.where((total > 0) & np.isfinite(total), total, np.nan)
+        return np.asarray(np.where((total > 0) & np.isfinite(total), total, np.nan))

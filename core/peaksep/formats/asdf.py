@@ -5,8 +5,6 @@ a value (SQZ), a difference from the value before (DIF), or how often the last i
 A line that ends in a difference has its last value repeated on the next line, as a check.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

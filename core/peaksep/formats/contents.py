@@ -1,7 +1,5 @@
 """What each format's reader hands back. A reader's errors give the cause alone, not the file."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence

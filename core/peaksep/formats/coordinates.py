@@ -1,7 +1,5 @@
 """A map's coordinates, from a table's columns or headings, or from the spectra's names."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -78,7 +76,7 @@ def _untitled(columns: list[Array]) -> dict[str, Array]:
     """
     if len(columns) > 2:
         columns = [values for values in columns if np.ptp(values) != 0]
-    if len(columns) != 2 or not np.isfinite(columns).all():
+    if len(columns) != 2 or not np.isfinite(np.array(columns)).all():
         return {}
     if any((steps > 0).all() or (steps < 0).all() for steps in np.diff(columns)):
         return {}

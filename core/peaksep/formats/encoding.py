@@ -1,7 +1,5 @@
 """From bytes to text, in the encodings that instrument software and spreadsheets write."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from itertools import islice

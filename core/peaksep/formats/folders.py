@@ -1,7 +1,5 @@
 """From the files and folders a user names to the files to read."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import re

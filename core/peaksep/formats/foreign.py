@@ -1,7 +1,5 @@
 """Files that peaksep does not read: what each is, and what the user can do about it."""
 
-from __future__ import annotations
-
 import re
 
 from peaksep.errors import PeaksepError

@@ -1,7 +1,5 @@
 """JCAMP-DX 4.24 and 5: simple blocks, LINK blocks and NTUPLES, in every form of number."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

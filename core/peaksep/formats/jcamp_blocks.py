@@ -1,7 +1,5 @@
 """The structure of a JCAMP-DX file: labelled records, in blocks from `##TITLE` to `##END`."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 from urllib.parse import unquote

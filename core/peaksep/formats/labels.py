@@ -1,7 +1,5 @@
 """The numbers in a series' labels: headings, file names and time stamps."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Title, time, temperature, laser and the like, from the `key = value` lines of any format."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import re

@@ -1,7 +1,5 @@
 """What the user can say about a file where its content leaves a doubt."""
 
-from __future__ import annotations
-
 import codecs
 from dataclasses import dataclass
 from typing import Literal

@@ -1,7 +1,5 @@
 """Reading one file: tell its format from its first bytes, and make checked spectra of it."""
 
-from __future__ import annotations
-
 import hashlib
 import math
 import os

@@ -1,7 +1,5 @@
 """The many spellings of a unit, and the one that `Spectrum` uses for each."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Joining files into a series, with the value that changes along it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

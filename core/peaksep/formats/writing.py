@@ -4,8 +4,6 @@ JCAMP-DX allows only ASCII, 80 characters a line and a few units. What does not 
 nearly as it can be, and once more under a private label: see `jcamp_blocks.EXACT`.
 """
 
-from __future__ import annotations
-
 import csv
 import io
 import math

@@ -1,7 +1,5 @@
 """The whole analysis of one spectrum: search, fit, compare models, judge neighbouring pairs."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal

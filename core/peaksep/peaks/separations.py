@@ -4,8 +4,6 @@ The steps and their functions are those of a single spectrum, with a leading axi
 each result beside that spectrum's own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Everything that one export holds. Making it draws and writes nothing."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace

@@ -1,11 +1,8 @@
 """The user's choices for an export, applied to its figures and tables."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -17,8 +14,6 @@ from peaksep.present.table import Table
 from peaksep.present.wording import Wording, in_print, shorten, x_label
 from peaksep.processing.units import runs_backwards
 from peaksep.spectrum import Spectrum
-
-Item = TypeVar("Item", Plate, Table)
 
 _MM_PER_INCH = 25.4
 _NARROWEST_PANEL = 2.0  # inches, with its axes' labels
@@ -32,7 +27,7 @@ _TO_REPLOT = (
 """Main tables besides the leading ones: those that people plot in other programs."""
 
 
-def chosen(items: Sequence[Item], words: Sequence[str]) -> list[Item]:
+def chosen[Item: (Plate, Table)](items: Sequence[Item], words: Sequence[str]) -> list[Item]:
     """Those that `words` ask for. `fit` also means `fit-1-amide`, the figure of a region."""
     main = [item for item in items if item.leads] or list(items[:1])
     main += [item for item in items if isinstance(item, Table) and item.name in _TO_REPLOT]
@@ -43,7 +38,9 @@ def chosen(items: Sequence[Item], words: Sequence[str]) -> list[Item]:
     ]
 
 
-def unmatched(items: Sequence[Item], words: Sequence[str], noun: str) -> list[str]:
+def unmatched[Item: (Plate, Table)](
+    items: Sequence[Item], words: Sequence[str], noun: str
+) -> list[str]:
     """A remark if a word names none of them."""
     special = (ALL, MAIN, NONE)
     lacking = [w for w in words if w not in special and not any(_names(w, i) for i in items)]

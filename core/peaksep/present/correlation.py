@@ -1,7 +1,5 @@
 """A 2D correlation as JSON, tables and a methods paragraph."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any

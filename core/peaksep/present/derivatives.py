@@ -1,7 +1,5 @@
 """Derivatives and peak candidates as tables, a figure and JSON."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -16,12 +16,12 @@ A `MapFigure` shows a correlation over two axes, and an `ImageFigure` a value at
 sample. A `Plate` sets figures side by side under a caption, and is what an export writes to a file.
 """
 
-from __future__ import annotations
+from __future__ import annotations  # or a dataclass would load the lazy imports of its fields
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -29,10 +29,8 @@ from peaksep.present.marks import Interval, Line, Mark, Symbols, span_of, truste
 from peaksep.present.wording import x_label
 from peaksep.processing.units import runs_backwards
 from peaksep.spectrum import Array, Mask, Spectrum
-
-if TYPE_CHECKING:
-    from peaksep.correlation.maps import Map
-    from peaksep.series.images import Raster
+lazy from peaksep.correlation.maps import Map
+lazy from peaksep.series.images import Raster
 
 
 @dataclass(frozen=True, eq=False)

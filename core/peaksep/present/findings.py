@@ -1,7 +1,5 @@
 """Regions and quantities as tables, JSON and bundles, built on those of the single fits."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """The headings of columns in print. Files and the terminal keep the names that scripts use."""
 
-from __future__ import annotations
-
 import re
 
 from peaksep.present.table import Column, with_unit

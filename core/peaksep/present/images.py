@@ -1,7 +1,5 @@
 """The images of a map for an export: each as a plate, and as a matrix of the same name."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

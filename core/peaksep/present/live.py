@@ -1,7 +1,5 @@
 """What is said of a series while it grows."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from peaksep.findings.series import SeriesFindings

@@ -5,8 +5,6 @@ absent, so tell marks apart by `style`, `symbol` or a `Label` as well as by ink.
 `Wording`, which reads differently in print.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The sentences of a methods paragraph that say how peaks were fitted."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """A methods paragraph that knows its sentences, so that none is said twice."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 
 from peaksep.notices import enumerated

@@ -1,7 +1,5 @@
 """The table of peaks: their numbers, which of these were held, and a verdict on each."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -50,7 +48,7 @@ def peak_rows(fit: Fit, pairs: Sequence[Pair] | None = None) -> list[PeakRow]:
             marks[index].setdefault(notice.code.removesuffix(" at a bound"), AT_BOUND)
     words = [""] * len(fit.peaks) if pairs is None else verdicts(fit, pairs)
     places = places_apart([peak.center for peak in fit.peaks])
-    return list(map(PeakRow, fit.peaks, words, marks.values(), places))
+    return list(map(PeakRow, fit.peaks, words, marks.values(), places, strict=False))
 
 
 def verdicts(fit: Fit, pairs: Sequence[Pair]) -> list[str]:

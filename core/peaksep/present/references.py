@@ -1,7 +1,5 @@
 """The works that peaksep follows, each in full. Elsewhere they go by their authors."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 

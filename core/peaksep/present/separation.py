@@ -1,7 +1,5 @@
 """Peak separation of one spectrum as tables, JSON and a bundle."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 

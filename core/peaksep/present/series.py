@@ -1,12 +1,10 @@
 """The fit of a series as tables, JSON and a bundle."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -36,8 +34,6 @@ _MAX_CURVE_POINTS = 100_000
 _SAMPLE = 12
 _FIT_KEYS = ("model", "n_peaks", "converged", *single.SCORES)
 _AT_ONCE = 500  # results that are built together: they take ten times the memory of their rows
-
-Row = TypeVar("Row")
 
 
 def item_json(result: SeriesFit, row: int, item: Separation) -> dict[str, Any]:
@@ -166,7 +162,7 @@ def fits_table(result: SeriesFit) -> Table:
     return Table("fits", "Fits", tuple(columns), bulk=not result.plan.searches)
 
 
-def _long_table(
+def _long_table[Row](
     name: str,
     title: str,
     items: Sequence[Separation],

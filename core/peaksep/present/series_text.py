@@ -4,8 +4,6 @@ Alike spectra differ only in their numbers and a few words. So the first one's i
 usual way, what varies in it is replaced by slots, and each row then only fills these in.
 """
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -14,6 +12,7 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
+lazy import orjson
 
 from peaksep.batch import Rows
 from peaksep.findings.results import in_region
@@ -142,6 +141,7 @@ def _with_slots(item: Item, stack: Stack, rows: Rows) -> Item:
                             shown[at],
                             shown[at + 1],
                             *(stack.pairs[key][rows, at].tolist() for key in WORDED),
+                            strict=False,
                         )
                     ]
                 ),
@@ -152,8 +152,6 @@ def _with_slots(item: Item, stack: Stack, rows: Rows) -> Item:
 
 def _listed(table: Array) -> list[str]:
     """Each row's numbers with commas. Python's own `repr` would take a map half a second."""
-    import orjson
-
     text = orjson.dumps(np.ascontiguousarray(table), option=orjson.OPT_SERIALIZE_NUMPY)
     return text.decode()[2:-2].split("],[")
 

@@ -1,7 +1,5 @@
 """What the user asks of an export."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, replace
 from typing import Literal

@@ -1,7 +1,5 @@
 """A self-association analysis as tables, JSON and a methods paragraph."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A long series or a map in a few rows: how each of its values is spread."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

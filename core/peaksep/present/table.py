@@ -5,8 +5,6 @@ a column of its own: it is for programs. The *shown* one (`Column.shown`, `shown
 rounded to the uncertainty: it is for people.
 """
 
-from __future__ import annotations
-
 import csv
 import io
 import itertools

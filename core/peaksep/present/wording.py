@@ -1,18 +1,13 @@
 """Units, axis labels and users' text as tables and figures show them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from peaksep.formats.labels import IN_NAME
 from peaksep.present.table import with_unit
 from peaksep.processing.units import unit_label
 from peaksep.spectrum import Spectrum
-
-if TYPE_CHECKING:
-    from peaksep.peaks.model.curves import Extent
+lazy from peaksep.peaks.model.curves import Extent
 
 _X_QUANTITIES = {
     "cm-1": "Wavenumber",

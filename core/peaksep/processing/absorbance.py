@@ -1,7 +1,5 @@
 """Transmittance and reflectance to quantities that add up band by band."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 

@@ -1,7 +1,5 @@
 """Correcting an ATR spectrum for how deep its light goes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 

@@ -1,13 +1,14 @@
 """Baselines that are subtracted before any analysis."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
+lazy from pybaselines import Baseline as Fitter
+lazy from scipy.interpolate import CubicSpline
+lazy from scipy.spatial import QhullError
 
 from peaksep.errors import PeaksepError
 from peaksep.processing.envelopes import arpls, polyline, snip
@@ -142,8 +143,6 @@ class Spline(Anchors):
     help: ClassVar[str] = "Subtract a cubic spline through the spectrum at the anchors."
 
     def curve(self, spectrum: Spectrum) -> Array:
-        from scipy.interpolate import CubicSpline
-
         at, levels = _levels(spectrum, self._inside(spectrum.x), self.window)
         spline = CubicSpline(at, levels)
         within = np.clip(spectrum.x, at[0], at[-1])  # a cubic runs wild beyond the last anchor
@@ -152,8 +151,6 @@ class Spline(Anchors):
 
 def _estimate(x: Array, y: Array, method: str, **options: Any) -> Array:
     """A pybaselines method, on y scaled to 1 because its tolerances are absolute."""
-    from pybaselines import Baseline as Fitter
-
     low, span = y.min(), np.ptp(y)
     if not span:
         return y
@@ -186,8 +183,6 @@ class RubberBand(Baseline):
     help: ClassVar[str] = "Subtract the line that a band stretched under the spectrum takes."
 
     def curve(self, spectrum: Spectrum) -> Array:
-        from scipy.spatial import QhullError
-
         try:
             return _estimate(spectrum.x, spectrum.y, "rubberband")
         except QhullError:  # a straight line has no hull, and is its own baseline

@@ -1,7 +1,5 @@
 """What a spectrum's own values give away: that they are not what the file says, or no data."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

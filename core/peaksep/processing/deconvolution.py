@@ -5,8 +5,6 @@ transform of a Gaussian of FWHM w / K turns each such band into that Gaussian, w
 lobes. The price is noise: the largest gain is 2^(K²).
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -4,8 +4,6 @@ The methods count points, so they run on an evenly spaced copy of the spectrum. 
 then in units of x on any axis, and a gap keeps its length.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

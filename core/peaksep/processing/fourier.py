@@ -1,7 +1,5 @@
 """Filtering in the Fourier domain, on any axis."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,12 +1,11 @@
 """Moving spectra from one x axis to another."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+lazy from scipy.interpolate import CubicSpline
 
 from peaksep.errors import PeaksepError
 from peaksep.processing.step import Context, Step, require_points, require_positive
@@ -36,8 +35,6 @@ def interpolate(new: Array, x: Array, y: Array) -> Array:
         return y
     if len(x) < 4:
         return np.interp(new, x, y)
-    from scipy.interpolate import CubicSpline
-
     return np.asarray(CubicSpline(x, y)(np.clip(new, x[0], x[-1])))
 
 

@@ -6,8 +6,6 @@ until their size stops growing or they stop looking like noise. A boxcar or Savi
 leaves some noise at the finest scale, and is known by its echo.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 
@@ -84,7 +82,7 @@ def _windows(y: Array) -> Array:
     before, echo, after, twice = echoes[np.arange(len(y)), [lag - 1, lag, lag + 1, 2 * lag]]
     is_clear = -echo > max(_ECHO, _ECHO_BY_CHANCE / math.sqrt(count))
     is_sharp = np.minimum(before, after) > -echo / 5
-    return np.where(is_clear & is_sharp & (np.abs(twice) < -0.7 * echo), lag, 0.0)
+    return np.asarray(np.where(is_clear & is_sharp & (np.abs(twice) < -0.7 * echo), lag, 0.0))
 
 
 def _plateau(scales: Iterator[tuple[int, float, float]]) -> float:

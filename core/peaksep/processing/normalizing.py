@@ -1,7 +1,5 @@
 """Scaling spectra so that they can be compared."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from typing import ClassVar

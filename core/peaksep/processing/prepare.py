@@ -1,7 +1,5 @@
 """From a spectrum as stored to the one that is analysed."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace

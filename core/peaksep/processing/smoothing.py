@@ -1,11 +1,10 @@
 """Smoothing. The spectrum keeps its unsmoothed values, so that its true noise stays known."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+lazy from scipy.linalg import solveh_banded
 
 from peaksep.errors import PeaksepError
 from peaksep.notices import Notice
@@ -97,8 +96,6 @@ class Whittaker(Smoothing):
 
     def smooth(self, x: Array, y: Array, width: float) -> Array:
         """Minimise `sum((y - z)²) + λ sum(z''²)`, with z'' by divided differences."""
-        from scipy.linalg import solveh_banded
-
         step = spacing(x)
         lam = min((width / step / (2 * np.pi)) ** 4, 1e10)
         h = np.maximum(np.diff(x) / step, 0.1)  # nearly equal x would ruin the conditioning

@@ -4,8 +4,6 @@ A spike is a short run of points far above the line between its two neighbours, 
 beyond those neighbours still follow that line. A real band, however narrow, has flanks there.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import ClassVar
 

@@ -4,8 +4,6 @@ The flags, the Load pane and the session file are generic over this description,
 is one class and one line in `steps.STEPS`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The table of processing steps, and their form after a flag."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from peaksep.errors import PeaksepError
@@ -80,7 +78,7 @@ def _file_first(parts: list[str]) -> list[str]:
 def _exists(name: str) -> bool:
     try:
         return Path(name).is_file()
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return False
 
 

@@ -7,8 +7,6 @@ count. Of many scales and orders, the one with the best-determined factor is tak
 a fine one for vapour lines, a coarse one for a solvent's broad bands.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -223,7 +221,7 @@ def _regress(y: Array, features: Array, floor: float) -> tuple[float, float]:
     """
 
     def variance(factor: float) -> Array:
-        return np.convolve((y - factor * features) ** 2, _AROUND, "same") + floor
+        return np.asarray(np.convolve((y - factor * features) ** 2, _AROUND, "same") + floor)
 
     used = features != 0
     ratios = y[used] / features[used]

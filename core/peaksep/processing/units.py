@@ -5,8 +5,6 @@ intervals of another width, so y is multiplied by |dx/dx'|, the Jacobian, and ar
 ratios. Absorbance is a ratio at each point, and Raman counts are by custom left as they are.
 """
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal

@@ -6,8 +6,6 @@ fit is not credible, its centre, width and shape are held at the series' values.
 there, that fit stands, and gives the area with an error. If not, the band is there, and is free.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """Fit a whole series."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,6 +23,8 @@ from peaksep.series.run.pool import Pool
 from peaksep.series.run.processes import one_thread
 from peaksep.series.settings import SeriesSettings
 from peaksep.spectrum import Series
+lazy from peaksep.series.common import with_common_peaks
+lazy from peaksep.series.joint.fitting import fit_globally
 
 
 def fit_series(
@@ -71,7 +71,7 @@ def fit_series(
         if not run.inputs.finished:
             raise
         run.warnings.append(Notice(f"{lost}.", "workers lost", "grave"))
-    except (Stopped, KeyboardInterrupt):
+    except Stopped, KeyboardInterrupt:
         pass
     else:
         return run.result(stopped=False)
@@ -97,8 +97,6 @@ class _Run:
         self._resumed = 0
 
     def find_list(self) -> None:
-        from peaksep.series.common import with_common_peaks
-
         self.plan = with_common_peaks(
             self.inputs.spectra(self.plan.read), self.plan, self._progress
         )
@@ -113,8 +111,6 @@ class _Run:
             self.warnings += pool.warnings
 
     def together(self, cluster: str | None) -> None:
-        from peaksep.series.joint.fitting import fit_globally
-
         if cluster:
             self.warnings.append("A global fit is one problem: it ran here, not on the cluster.")
         items = [item for item in self.inputs.items if not isinstance(item, Path)]

@@ -1,7 +1,5 @@
 """A spectrum that has one value throughout: a pixel that was masked, or has no light."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

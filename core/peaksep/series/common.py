@@ -5,8 +5,6 @@ spectra that differ most from the mean, and from each other, are searched too, e
 those most like it. What they show apart from the bands already listed is added.
 """
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace

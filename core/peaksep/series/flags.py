@@ -1,7 +1,5 @@
 """Which fits of a series deserve a second look: by their own notices, or beside the others."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 

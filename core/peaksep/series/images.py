@@ -1,13 +1,12 @@
 """A map's positions laid out as a raster, so that any trend can be seen as an image."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+lazy from scipy.spatial import KDTree
 
 from peaksep.spectrum import Array, Mask
 
@@ -59,7 +58,7 @@ class Raster:
 
     def matrix(self, values: Array) -> Array:
         """One value for each spectrum as one for each cell; NaN where there is none."""
-        return np.append(values, np.nan)[self.rows]
+        return np.asarray(np.append(values, np.nan)[self.rows])
 
     def neighbour(self, row: int, across: int, up: int) -> int:
         """The spectrum nearest to so many cells along x or y; at the map's edge, `row` itself."""
@@ -85,8 +84,6 @@ def raster_of(positions: Array | None) -> Raster | None:
     points = np.column_stack([places.real, places.imag])
     if len(points) < 4 or not _span_an_area(points):
         return None
-    from scipy.spatial import KDTree
-
     sample = points[:: math.ceil(len(points) / _SAMPLE)]
     spacing = float(np.median(KDTree(points, balanced_tree=False).query(sample, [2])[0]))
     x, y = (_lattice(values, spacing) for values in points.T)
@@ -145,8 +142,6 @@ def _is_contiguous(filled: Mask) -> bool:
 
 def _resampled(positions: Array, known: Indices, distinct: Indices, spacing: float) -> Raster:
     """Each cell takes the nearest spectrum. Ground that lies far from all of them stays empty."""
-    from scipy.spatial import KDTree
-
     points = positions[distinct]
     low, high = points.min(axis=0) - spacing / 2, points.max(axis=0) + spacing / 2
     step = max(spacing / _CELLS_ACROSS, float((high - low).max()) / _MOST_ACROSS)

@@ -1,7 +1,5 @@
 """What is done to every spectrum of a series. It travels to the workers, so it must pickle."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial

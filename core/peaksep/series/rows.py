@@ -1,11 +1,9 @@
 """The results of a series, row by row. Most lie in stacks, and are built when asked for."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar, overload
+from typing import Any, overload
 
 import numpy as np
 
@@ -19,10 +17,9 @@ from peaksep.spectrum import Array, Mask
 
 Held = tuple[Stack | Separation | Failure, int]
 """A result, or a stack and the result's row in it."""
-Item = TypeVar("Item", Separation, Separation | Failure)
 
 
-class Results(Sequence[Item]):
+class Results[Item: (Separation, Separation | Failure)](Sequence[Item]):
     def __init__(self, held: Sequence[Held], names: Sequence[str] | None = None) -> None:
         """`names` replace the results' own, where several files have the same."""
         self.held = held

@@ -1,7 +1,5 @@
 """What the user asks of a series, beyond the peaks and the fit's own settings."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from peaksep.errors import PeaksepError

@@ -1,7 +1,5 @@
 """A parameter, or a ratio of areas, followed through a series."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

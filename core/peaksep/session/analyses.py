@@ -2,35 +2,44 @@
 
 From an entry follow its memo in the workspace, its record in a saved session, its part of an
 export, its place in `peaksep run` and its subcommand. `peaksep --help` reads this module, so all
-else is imported where it is used.
+else is imported lazily.
 """
 
-from __future__ import annotations
+from __future__ import annotations  # or a dataclass would load the lazy imports of its fields
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any
+lazy from pathlib import Path
 
 from peaksep.progress import Progress, part, silent
-
-if TYPE_CHECKING:
-    from pathlib import Path
-
-    from peaksep.correlation.results import Correlation
-    from peaksep.findings.results import Findings
-    from peaksep.findings.series import SeriesFindings
-    from peaksep.peaks.model.results import Separation
-    from peaksep.present.bundle import Bundle
-    from peaksep.present.figure import Panel
-    from peaksep.present.table import Table
-    from peaksep.series.results import SeriesFit
-    from peaksep.series.settings import SeriesSettings
-    from peaksep.session.document import Session
-    from peaksep.session.memo import Key
-    from peaksep.session.workspace import Workspace
-    from peaksep.species.decomposition import Decomposition
-
-T = TypeVar("T")
+lazy from peaksep.correlation.analysis import correlate
+lazy from peaksep.correlation.results import Correlation
+lazy from peaksep.findings.results import Findings
+lazy from peaksep.findings.series import SeriesFindings
+lazy from peaksep.locating import located
+lazy from peaksep.peaks.model.assignments import labelled
+lazy from peaksep.peaks.model.results import Separation
+lazy from peaksep.peaks.separation import separate
+lazy from peaksep.present import correlation, findings, species
+lazy from peaksep.present.bundle import Bundle
+lazy from peaksep.present.figure import Panel
+lazy from peaksep.present.figures.correlation import map_figures, power_figure
+lazy from peaksep.present.figures.fit import fit_figure
+lazy from peaksep.present.figures.species import shares_figure, species_figure
+lazy from peaksep.present.findings import series_bundle
+lazy from peaksep.present.table import Table
+lazy from peaksep.rounding import plain
+lazy from peaksep.series.analysis import fit_series
+lazy from peaksep.series.results import SeriesFit
+lazy from peaksep.series.settings import SeriesSettings
+lazy from peaksep.session import gathering
+lazy from peaksep.session.axis import uncut
+lazy from peaksep.session.document import Session
+lazy from peaksep.session.memo import Key
+lazy from peaksep.session.workspace import Workspace
+lazy from peaksep.species.analysis import decompose, suggest_monomer
+lazy from peaksep.species.decomposition import Decomposition
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ class Outcome:
     """Called with the folder once the export is written."""
 
 
-class Analysis(Generic[T]):
+class Analysis[T]:
     """What is not overridden suits an analysis of the whole prepared series."""
 
     name: str
@@ -106,8 +115,6 @@ class _SeriesFit(Analysis["SeriesFit"]):
     name, kept = "series", 8
 
     def compute(self, workspace: Workspace, session: Session, progress: Progress) -> SeriesFit:
-        from peaksep.series.analysis import fit_series
-
         workspace.note_series(session)
         series, plan = workspace.included(session), workspace.plan(session)
         return fit_series(series, plan, self.settings(session), progress=progress)
@@ -122,8 +129,6 @@ class _SeriesFit(Analysis["SeriesFit"]):
 
     def outcome_of_all(self, result: SeriesFindings) -> Outcome:
         """Of all its regions, and the quantities."""
-        from peaksep.present import findings
-
         return Outcome(
             json=lambda: findings.series_json(result),
             tables=lambda: findings.series_tables(result),
@@ -133,8 +138,6 @@ class _SeriesFit(Analysis["SeriesFit"]):
         )
 
     def exported(self, workspace: Workspace, session: Session, progress: Progress) -> Bundle | None:
-        from peaksep.present.findings import series_bundle
-
         parts = session.parts.values()
         if not any(workspace.series_fit.peek(each) for each in parts):
             possible = any(each.has_peaks for each in parts) and not session.with_own_lists
@@ -153,10 +156,6 @@ class _Fit(Analysis["Separation"]):
     command, help = "fit", "Find and fit the peaks of each spectrum."
 
     def compute(self, workspace: Workspace, session: Session, progress: Progress) -> Separation:
-        from peaksep.locating import located
-        from peaksep.peaks.model.assignments import labelled
-        from peaksep.peaks.separation import separate
-
         spectrum, peaks = workspace.prepared(session), session.peaks
         if session.locate:
             spectrum, peaks = located(spectrum, peaks, session.derive)
@@ -176,10 +175,6 @@ class _Fit(Analysis["Separation"]):
 
         `views` has the session with each of them in view.
         """
-        from peaksep.present import findings
-        from peaksep.present.figures.fit import fit_figure
-        from peaksep.session.axis import uncut
-
         one = spectra[0] if len(spectra) == 1 else None
         outcome = Outcome(
             json=lambda: [findings.findings_json(found) for found in spectra],
@@ -211,8 +206,6 @@ class _Fit(Analysis["Separation"]):
 
     def exported(self, workspace: Workspace, session: Session, progress: Progress) -> Bundle | None:
         """Once there are several, every fit: one that is out of sight must not be left out."""
-        from peaksep.session import gathering
-
         views = [session.viewing(at) for at in sorted({session.current, *session.with_own_lists})]
         views = [view for view in views if view.has_any_peaks]
         if session.has_regions or session.with_own_lists:
@@ -264,8 +257,6 @@ class _Correlation(Analysis["Correlation"]):
     kept = 1  # one result of a long series takes hundreds of megabytes
 
     def compute(self, workspace: Workspace, session: Session, progress: Progress) -> Correlation:
-        from peaksep.correlation.analysis import correlate
-
         settings = self.settings(session)
         series = workspace.prepared_series(session, progress=part(progress, 0, 0.3))
         reference = None
@@ -274,9 +265,6 @@ class _Correlation(Analysis["Correlation"]):
         return correlate(series, settings, part(progress, 0.3, 1), reference)
 
     def outcome(self, result: Correlation) -> Outcome:
-        from peaksep.present import correlation
-        from peaksep.present.figures.correlation import map_figures, power_figure
-
         return Outcome(
             json=lambda: correlation.correlation_json(result),
             tables=lambda: correlation.correlation_tables(result),
@@ -295,15 +283,10 @@ class _Species(Analysis["Decomposition"]):
     command, help = "species", "Split a concentration series into monomer and oligomers."
 
     def compute(self, workspace: Workspace, session: Session, progress: Progress) -> Decomposition:
-        from peaksep.species.analysis import decompose
-
         series = workspace.with_one_solvent_factor(session, part(progress, 0, 0.5))
         return decompose(series, self.settings(session), part(progress, 0.5, 1))
 
     def outcome(self, result: Decomposition) -> Outcome:
-        from peaksep.present import species
-        from peaksep.present.figures.species import shares_figure, species_figure
-
         return Outcome(
             json=lambda: species.species_json(result),
             tables=lambda: (species.strategies_table(result), species.areas_table(result)),
@@ -316,9 +299,6 @@ class _Species(Analysis["Decomposition"]):
         return self.settings(session).monomer is not None
 
     def lacks(self, workspace: Workspace, session: Session) -> str:
-        from peaksep.rounding import plain
-        from peaksep.species.analysis import suggest_monomer
-
         if self.is_held(session):
             return ""
         series = workspace.with_one_solvent_factor(session, silent)

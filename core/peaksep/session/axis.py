@@ -1,10 +1,8 @@
 """Changing a session's steps. If the unit of x changes, all that is given in x follows."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -30,8 +28,6 @@ from peaksep.session.document import Session
 from peaksep.session.regions import Interval, PeakList, Region
 from peaksep.setting import Settings, settings_of
 from peaksep.spectrum import Spectrum
-
-S = TypeVar("S", bound=Settings)
 
 
 def axis_steps(session: Session) -> list[ConvertX]:
@@ -159,7 +155,7 @@ class _Conversion:
             return reading
         return replace(reading, number=float(f"{self.position(reading.number):.7g}"))
 
-    def settings(self, settings: S) -> S:
+    def settings[S: Settings](self, settings: S) -> S:
         """Each by its declared unit. A width beside one position is taken at that position."""
         hints, changes, at = hints_of(type(settings)), dict[str, Any](), None
         for name, declared in settings_of(type(settings)).items():

@@ -1,11 +1,11 @@
 """Stretches of a spectrum that hold a band, or a group of bands: ranges to offer as regions."""
 
-from __future__ import annotations
-
 import itertools
 from typing import NamedTuple
 
 import numpy as np
+lazy from scipy.ndimage import median_filter
+lazy from scipy.signal import find_peaks
 
 from peaksep.processing.prepare import prepare
 from peaksep.robust import SECOND_GAIN, robust_sigma
@@ -45,9 +45,6 @@ def open_bands(session: Session) -> list[Interval]:
 
 def band_ranges(spectrum: Spectrum) -> list[tuple[float, Interval]]:
     """The top of each and its range, the strongest first. Bands that overlap share one range."""
-    from scipy.ndimage import median_filter
-    from scipy.signal import find_peaks
-
     x, y = spectrum.x, median_filter(spectrum.y, _SMOOTHED, mode="nearest")
     if len(x) < 2 * _SMOOTHED:
         return []

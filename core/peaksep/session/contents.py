@@ -1,22 +1,17 @@
 """The checksums of files that are read elsewhere, as by the workers of a long run."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeVar
 
 from peaksep.errors import PeaksepError
 from peaksep.session.sources import checksum
-
-T = TypeVar("T")
 
 UNSTEADY = "unknown (the file kept changing while it was read)"
 _TRIES = 3
 
 
-def while_unchanged(
+def while_unchanged[T](
     paths: Sequence[Path], work: Callable[[], T], goes_on: Callable[[T], bool]
 ) -> tuple[T, dict[str, str], list[str]]:
     """Do `work` again until the files are the same after it as before, or it must not go on.

@@ -1,7 +1,5 @@
 """The Session: all that the user has chosen. Results are pure functions of it."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence

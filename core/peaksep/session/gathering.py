@@ -1,12 +1,10 @@
 """The fits of all of a session's regions, gathered into `Findings`."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from peaksep.errors import PeaksepError
 from peaksep.findings.expression import readings
@@ -22,9 +20,7 @@ from peaksep.session.document import Session
 from peaksep.session.memo import Key, Memo
 from peaksep.session.technique import other_technique
 from peaksep.spectrum import Spectrum
-
-if TYPE_CHECKING:
-    from peaksep.series.results import SeriesFit
+lazy from peaksep.series.results import SeriesFit
 
 NO_PEAKS = "There are no peaks to fit yet."
 _SHIFTING = (

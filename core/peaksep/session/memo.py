@@ -1,19 +1,15 @@
 """Remembering the last few results of a pure function of a session."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable
-from typing import Generic, TypeVar
 
 from peaksep.progress import Progress, silent
 from peaksep.session.document import Session
 
-T = TypeVar("T")
 Key = tuple[object, ...]
 
 
-class Memo(Generic[T]):
+class Memo[T]:
     """Call it to get the result; `peek` at it to learn whether that would take any time.
 
     Keys are compared, not hashed: sessions share their unchanged parts, so comparing is

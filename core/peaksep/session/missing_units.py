@@ -1,7 +1,5 @@
 """What a spectrum whose file states no unit of x is likely to be. The user has the last word."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

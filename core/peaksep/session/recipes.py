@@ -1,7 +1,5 @@
 """Recipes: sessions without sources, by name. The user's own go before those that ship."""
 
-from __future__ import annotations
-
 import difflib
 import os
 import re
@@ -9,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+lazy from platformdirs import user_config_path
 
 from peaksep.errors import PeaksepError
 from peaksep.present.settings import ExportSettings
@@ -36,8 +35,6 @@ class Listed:
 
 
 def user_folder() -> Path:
-    from platformdirs import user_config_path
-
     chosen = os.environ.get("PEAKSEP_RECIPES")
     return Path(chosen) if chosen else user_config_path("peaksep", appauthor=False) / "recipes"
 

@@ -1,7 +1,5 @@
 """The last results, kept in a session for people to read and for `run` to check itself by."""
 
-from __future__ import annotations
-
 import hashlib
 import math
 from collections.abc import Mapping
@@ -50,7 +48,7 @@ def differences(session: Session, result: Separation) -> tuple[Notice, ...]:
     fit = result.fit
     rounding = 1e-14 * float(fit.spectrum.y @ fit.spectrum.y)
     same = math.isclose(rss, fit.rss, rel_tol=_SAME, abs_tol=rounding)
-    if len(peaks) == len(fit.peaks) and (same or all(map(_agrees, peaks, fit.peaks))):
+    if len(peaks) == len(fit.peaks) and (same or all(map(_agrees, peaks, fit.peaks, strict=False))):
         return ()
     text = (
         f"This fit ({len(fit.peaks)} peaks, RSS {fit.rss:.6g}) is not the one saved by peaksep "

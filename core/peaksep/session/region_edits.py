@@ -1,7 +1,5 @@
 """Making, moving, renaming and deleting a session's regions, so that no peaks are lost."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

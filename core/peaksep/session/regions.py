@@ -1,7 +1,5 @@
 """A region: a range with its own peaks and fit settings."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """Giving a spectrum a name of the user's. Its file is never touched."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from peaksep.errors import PeaksepError

@@ -1,7 +1,5 @@
 """Where a session's spectra come from: files, or data kept in the session itself."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace

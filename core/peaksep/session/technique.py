@@ -1,7 +1,5 @@
 """Which kind of spectroscopy a spectrum looks like, so that a recipe can say if it suits."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.session.document import Session, Technique

@@ -5,8 +5,6 @@ finished with a file, so it counts as whole once it has stopped changing, can be
 long as those before it. If it changes after that, it is read again.
 """
 
-from __future__ import annotations
-
 import os
 import time
 from collections import deque

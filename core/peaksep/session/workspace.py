@@ -8,13 +8,10 @@
 Any thread may call these. `workspace.of(analysis)` is such a memo for each of `ANALYSES`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
 
 from peaksep.errors import PeaksepError
 from peaksep.findings.results import Findings
@@ -33,13 +30,11 @@ from peaksep.session.document import Session
 from peaksep.session.memo import Key, Memo
 from peaksep.session.sources import Source, has_changed
 from peaksep.spectrum import Series, Spectrum
-
-if TYPE_CHECKING:
-    from peaksep.series.plan import Plan
-    from peaksep.series.results import SeriesFit
-    from peaksep.series.run.journal import Journal
-
-T = TypeVar("T")
+lazy from peaksep.peaks.search.candidates import find_candidates
+lazy from peaksep.series.analysis import fit_series
+lazy from peaksep.series.plan import Plan
+lazy from peaksep.series.results import SeriesFit
+lazy from peaksep.series.run.journal import Journal
 
 
 @dataclass(frozen=True)
@@ -86,7 +81,7 @@ class Workspace:
             2,
         )
 
-    def of(self, analysis: Analysis[T]) -> Memo[T]:
+    def of[T](self, analysis: Analysis[T]) -> Memo[T]:
         return self._analyses[analysis]
 
     def adopt(self, session: Session, result: Separation) -> Session:
@@ -126,8 +121,6 @@ class Workspace:
 
     def plan(self, session: Session) -> Plan:
         """What is done to each spectrum of a series fit."""
-        from peaksep.series.plan import Plan
-
         return Plan(
             peaks=session.peaks,
             fit=session.fit_in_use,
@@ -149,8 +142,6 @@ class Workspace:
         cluster: str | None = None,
     ) -> SeriesFindings:
         """The series in these of its regions. No fit is repeated that `journal` has."""
-        from peaksep.series.analysis import fit_series
-
         series = self.included(session)
         self.note_series(session)
 
@@ -209,8 +200,6 @@ class Workspace:
         return derive(self.prepared(session), session.derive)
 
     def _candidates(self, session: Session, progress: Progress) -> tuple[Peak, ...]:
-        from peaksep.peaks.search.candidates import find_candidates
-
         return find_candidates(self.derivatives(session), negative=session.fit.negative)
 
     def _deconvolved(self, session: Session, progress: Progress) -> Deconvolved:

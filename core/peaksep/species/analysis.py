@@ -5,8 +5,6 @@ equilibrium makes the k-mer's absorbance `a_k(x)·m^k`, so a polynomial in `m` a
 the species.
 """
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 

@@ -1,7 +1,5 @@
 """The species' band areas, and their shares of the total across the series."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Whether the series and the monomer position are fit for the method."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The species of a concentration series, and on request how far they can be trusted."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Results as spectra of their own, to be fitted like any other."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.errors import PeaksepError

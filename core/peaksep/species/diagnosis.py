@@ -1,7 +1,5 @@
 """What a series can tell at one monomer position, and what its user must be warned of."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 

@@ -7,8 +7,6 @@ coefficient among all fits whose RSS is within `t²σ²` of the best. Those fits
 cut off at zero by the constraint; its extremes lie on the faces, where they have a closed form.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.species.polynomials import Design, Faces

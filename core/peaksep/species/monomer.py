@@ -1,7 +1,5 @@
 """Reading the monomer absorbance, and finding good places to read it."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.errors import PeaksepError

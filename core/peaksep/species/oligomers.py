@@ -8,8 +8,6 @@ the solvent is not taken for a species. Each test returns the chance that noise 
 saw.
 """
 
-from __future__ import annotations
-
 from functools import cache
 
 import numpy as np

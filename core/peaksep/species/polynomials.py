@@ -10,8 +10,6 @@ the ordinary one on some *face*: a set of terms left free, with the rest at zero
 and keeping the best that has no negative term is exact, and needs no iteration.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -61,11 +59,11 @@ class Design:
 
     def residual(self, data: Array) -> Array:
         fitted = self.basis @ (self.basis.T @ data)
-        return np.subtract(data, fitted, out=fitted)
+        return np.asarray(np.subtract(data, fitted, out=fitted))
 
     def solve(self, data: Array) -> Array:
         """Unconstrained coefficients of `u`: one row a power, one column for each of the data's."""
-        return np.linalg.inv(self.r) @ (self.q.T @ data)
+        return np.asarray(np.linalg.inv(self.r) @ (self.q.T @ data))
 
     def slopes(self) -> Array:
         """Times coefficients, this gives dA/du for each spectrum."""

@@ -4,8 +4,6 @@ They share that solution's impurities, its cell and its blank, so they agree wit
 better than with any polynomial. Counted singly, they make every such flaw look like an oligomer.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

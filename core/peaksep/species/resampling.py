@@ -6,8 +6,6 @@ Statist., 1986): each solution's residual spectrum is added to the model with a 
 keeps whatever is alike along x, such as a drifting baseline, and whatever repeated scans share.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.species.diagnosis import Diagnosis, Survey

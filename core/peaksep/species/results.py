@@ -1,7 +1,5 @@
 """The small results of a self-association analysis. `decomposition.py` holds them together."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from peaksep.rounding import plain

@@ -5,9 +5,8 @@ the most concentrated spectra, which also weigh most in the fit, so the plain va
 residual understates it.
 """
 
-from __future__ import annotations
-
 import numpy as np
+lazy from scipy.special import stdtr, stdtrit
 
 from peaksep.species.polynomials import Design, batches, squares
 from peaksep.spectrum import Array
@@ -89,13 +88,9 @@ def pool(variances: Array, freedom: int) -> tuple[Array, float]:
 
 def chance(score: Array, freedom: float) -> float:
     """At most how often noise gives a Student's t as high as the highest of these."""
-    from scipy.special import stdtr
-
     return float(stdtr(freedom, -score.max()) * len(score))
 
 
 def threshold(freedom: float, chance: float) -> float:
     """The value that Student's t exceeds with this chance."""
-    from scipy.special import stdtrit
-
     return float(-stdtrit(freedom, chance))

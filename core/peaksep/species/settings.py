@@ -1,7 +1,5 @@
 """What the user asks of a self-association analysis."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Literal

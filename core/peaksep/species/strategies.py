@@ -1,7 +1,5 @@
 """The ways of fitting side by side: each trades residual against negative lobes and noise."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

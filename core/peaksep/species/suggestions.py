@@ -1,7 +1,5 @@
 """Monomer positions worth offering: those that the analysis would accept."""
 
-from __future__ import annotations
-
 import contextlib
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The uncertainty of the species spectra and their areas, from all its sources."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,7 +67,7 @@ class Uncertainty:
         from the constraint. Both hold, so at each step up to the whole keep the tighter.
         """
         starts = np.linspace(0, len(widths), _PIECES + 1).astype(int)
-        parts = map(slice, starts[:-1], starts[1:])
+        parts = map(slice, starts[:-1], starts[1:], strict=False)
         levels = scales(np.column_stack([data[:, part] @ widths[part] for part in parts]))
         stretches = np.hstack(levels)
         ends = np.cumsum([level.shape[1] for level in levels])[:-1]

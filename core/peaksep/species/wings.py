@@ -4,8 +4,6 @@ Such wings reach everywhere. Under the monomer position they put oligomer into `
 one x can see, and a baseline through the ends of the range takes a part of them away.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -2,12 +2,12 @@
 
 import os
 import shutil
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-import tomli
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -69,7 +69,7 @@ def test_a_session_reopens_to_the_same_numbers_and_saves_the_same_text(session, 
     assert opened.results["fit"]["peaks"][0]["area"] == pytest.approx(area(session))
     assert (opened.values, opened.left_out, opened.notices) == ((10, 20, 40), (2,), ())
     save_session(opened, path)
-    assert tomli.loads(path.read_text(encoding="utf-8")) == tomli.loads(text.decode())
+    assert tomllib.loads(path.read_text(encoding="utf-8")) == tomllib.loads(text.decode())
     assert b'path = "data/a.csv"' in text and b"range = [10.0, 90.0]" in text
 
 
@@ -264,4 +264,4 @@ values = st.recursive(
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(st.dictionaries(st.text("ab", min_size=1), values, max_size=3))
 def test_the_layout_never_changes_the_content(document):
-    assert tomli.loads(toml_text.dumps(document)) == document
+    assert tomllib.loads(toml_text.dumps(document)) == document

@@ -47,9 +47,11 @@ def test_the_commands_of_a_page_work(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sessions", tmp_path / "sessions")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(streams, "is_terminal", lambda stream: True)
-    monkeypatch.setattr("peaksep_tui.launch.launch", open_app)
+    monkeypatch.setattr("peaksep_tui.cli.launch", open_app)
     write = writer.write_bundle  # figures take seconds each, and have their own tests
-    monkeypatch.setattr(writer, "write_bundle", lambda b, *a: write(replace(b, plates=()), *a))
+    monkeypatch.setattr(
+        "peaksep_tui.cli.request.write_bundle", lambda b, *a: write(replace(b, plates=()), *a)
+    )
     for line in commands(page):
         result = CliRunner().invoke(main, list(arguments(line)), catch_exceptions=False)
         assert result.exit_code == 0, f"peaksep {line}\n{result.stderr}"

@@ -75,7 +75,7 @@ def test_without_a_terminal_it_says_what_to_use(arguments, advice):
 def test_files_and_flags_reach_the_app(monkeypatch, band):
     calls = []
     monkeypatch.setattr(streams, "is_terminal", lambda stream: True)
-    monkeypatch.setattr("peaksep_tui.launch.launch", lambda *a, **k: calls.append((a, k)))
+    monkeypatch.setattr("peaksep_tui.cli.launch", lambda *a, **k: calls.append((a, k)))
     CliRunner().invoke(main, [str(band), "--glyphs", "ascii", str(band)])
     assert calls == [(([band, band],), {"example": None, "glyphs": "ascii"})]
 

@@ -170,7 +170,7 @@ async def test_a_search_ends_in_its_own_spectrum_though_the_user_has_moved_on(
         moved_on.wait(60)
         return real(*given, **named)
 
-    monkeypatch.setattr(separation, "separate", slow)
+    monkeypatch.setattr("peaksep.session.analyses.separate", slow)
     async with running(*unrelated(tmp_path)) as user:
         await user.press("escape")  # no units
         user.send("a", "]", "a", "]")

@@ -110,7 +110,7 @@ async def test_a_stopped_fit_leaves_the_old_one_marked_out_of_date(data, monkeyp
     async with running(with_peaks(data).with_sources(open_sources([other]))) as user:
         await user.press("f")
         assert "gaussian, 2 peaks · converged" in user.lines[1]
-        monkeypatch.setattr("peaksep.peaks.separation.separate", stopped)
+        monkeypatch.setattr("peaksep.session.analyses.separate", stopped)
         await user.press("1", "r")
         await user.answer("1000 1800")
         await user.press("f", "l")
@@ -150,6 +150,7 @@ async def test_advice_from_long_work_stays_under_its_progress(data):
     async with running(data) as user:
         user.app.pane.run("Grinding", work, print)
         await user.expect("grain 7")
+        await user.expect("Try a coarser stone.")
         assert "Try a coarser stone." in user.lines[2]
         release.set()
         await user.settle()

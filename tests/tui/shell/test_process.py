@@ -114,11 +114,11 @@ def test_a_kill_during_a_save_leaves_the_old_file_whole(data):
 
 def test_an_error_leaves_the_app_open_and_quitting_waits_for_no_work(data, state_folder):
     faulty = (
-        "import time; from peaksep.peaks import separation\n"
+        "import time; from peaksep.session import analyses\n"
         "from peaksep_tui.commands import editing\n"
         "from concurrent.futures import ThreadPoolExecutor as Pool\n"
         "editing.undo = lambda app: 1 / 0\n"
-        f"separation.separate = lambda *_, **__: Pool().submit(time.sleep, 999).result()\n{PEAKSEP}"
+        f"analyses.separate = lambda *_, **__: Pool().submit(time.sleep, 999).result()\n{PEAKSEP}"
     )
     with Terminal(data, code=faulty) as terminal:
         set_range(terminal, 900)

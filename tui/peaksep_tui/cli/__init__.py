@@ -1,13 +1,12 @@
 """The command line. A subcommand's module is imported only when it is called."""
 
-from __future__ import annotations
-
 import difflib
 import errno
 import gc
 import os
 import sys
 from typing import Any
+lazy from pathlib import Path
 
 import click
 
@@ -16,6 +15,9 @@ from peaksep.session.analyses import BY_COMMAND
 from peaksep.version import __version__
 from peaksep_tui.cli import streams, wildcards
 from peaksep_tui.terminal import GLYPHS, Glyphs
+lazy from peaksep.session.examples import example_path
+lazy from peaksep_tui.cli.analysis import command_for
+lazy from peaksep_tui.launch import launch
 
 COMMANDS = {
     "info": "Say what files hold.",
@@ -45,8 +47,6 @@ def _imported(name: str) -> click.Command:
         case "run":
             from peaksep_tui.cli.run import command
         case _:
-            from peaksep_tui.cli.analysis import command_for
-
             return command_for(BY_COMMAND[name])
     return command
 
@@ -139,16 +139,12 @@ def main(ctx: click.Context, example: str | None, glyphs: Glyphs | None) -> None
 
 
 def _open_app(names: list[str], example: str | None, glyphs: Glyphs | None) -> None:
-    from pathlib import Path
-
     if names and not os.path.lexists(names[0]):
         if names[0] in COMMANDS:
             raise click.UsageError(f"put the command first: peaksep {names[0]} ...")
         if close := difflib.get_close_matches(names[0], COMMANDS, 1, 0.7):
             raise click.UsageError(f"'{names[0]}' is no file or command. Try 'peaksep {close[0]}'.")
     if example is not None:
-        from peaksep.session.examples import example_path
-
         try:
             example = example_path(example).stem
         except PeaksepError as error:
@@ -158,6 +154,4 @@ def _open_app(names: list[str], example: str | None, glyphs: Glyphs | None) -> N
             "the app needs a terminal (over SSH, use ssh -t). In a script or a pipe, use one of "
             f"the subcommands {', '.join(COMMANDS)}: for example 'peaksep fit FILE'."
         )
-    from peaksep_tui.launch import launch
-
     launch([Path(name) for name in names], example=example, glyphs=glyphs)

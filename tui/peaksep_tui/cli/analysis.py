@@ -1,7 +1,5 @@
 """The subcommand of an analysis that needs no flags but those of its settings."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """`peaksep convert`: the spectra of any file as CSV, JCAMP-DX or JSON, values as stored."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections import Counter

@@ -1,7 +1,5 @@
 """`peaksep correlate`: two-dimensional correlation of a series."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

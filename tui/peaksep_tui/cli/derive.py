@@ -1,7 +1,5 @@
 """`peaksep derive`: derivatives, sharpened spectra and peak candidates."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any

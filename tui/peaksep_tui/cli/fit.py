@@ -1,7 +1,5 @@
 """`peaksep fit`: its flags, as a session."""
 
-from __future__ import annotations
-
 import contextlib
 from dataclasses import replace
 from typing import Any
@@ -21,6 +19,7 @@ from peaksep_tui.cli.options import analysis_command
 from peaksep_tui.cli.peak_flags import Peaks
 from peaksep_tui.cli.request import Request
 from peaksep_tui.cli.setting_flags import option_group, setting_options, wrong_call
+lazy from peaksep.peaks.solve.guesses import complete
 
 
 def _repeated(name: str, metavar: str, help: str) -> Any:
@@ -120,8 +119,6 @@ def _variants(request: Request, halved: list[int], dropped: list[int]) -> tuple[
 
 def _measured(request: Request) -> Peaks | None:
     """The peaks with heights and widths from the first good spectrum: splitting needs them."""
-    from peaksep.peaks.solve.guesses import complete
-
     settings = request.settings
     for path in request.files:
         for source in open_sources([path], request.read):

@@ -1,7 +1,5 @@
 """Fitting for `fit` and `run`: one spectrum here, several through `fitting_series`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,6 +21,8 @@ from peaksep.session.sources import Source
 from peaksep_tui.cli import output
 from peaksep_tui.cli.request import Request
 from peaksep_tui.cli.setting_flags import option_group
+lazy from peaksep.session.record import differences
+lazy from peaksep_tui.cli.fitting_series import fit_files, fit_open_series
 
 worker_options = option_group(
     click.option(
@@ -49,8 +49,6 @@ def fit_and_report(request: Request, fit_flags: FitFlags) -> None:
     shared = request.settings.series.shared  # a global fit holds all the spectra anyway
     needs_session = request.to.save or request.leave_out or request.values or shared
     if len(paths) > 1 and not needs_session and not _bad_reference(request, request.settings):
-        from peaksep_tui.cli.fitting_series import fit_files
-
         session = request.settings.applied_to(())
         request.report(session, fit_files(request, paths, fit_flags))
     else:
@@ -87,8 +85,6 @@ def fit_outcome(request: Request, session: Session, fit_flags: FitFlags) -> tupl
                 "To use one list for all, press * in the app."
             )
         return _fit_alone(request, session, sorted(kept))
-    from peaksep_tui.cli.fitting_series import fit_open_series
-
     try:
         return session, fit_open_series(request, session, fit_flags)
     except PeaksepError as fault:  # of the whole series, as in a global fit
@@ -169,8 +165,6 @@ def report_valueless(spectra: list[Findings]) -> bool:
 def _differences(session: Session, result: Separation) -> tuple[str, ...]:
     if not session.results:
         return ()
-    from peaksep.session.record import differences
-
     return differences(session, result)
 
 

@@ -1,7 +1,5 @@
 """Fitting several spectra for `fit` and `run`: in workers, and resumable with -o."""
 
-from __future__ import annotations
-
 import contextlib
 import heapq
 from collections.abc import Iterator, Sequence

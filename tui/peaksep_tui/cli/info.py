@@ -1,7 +1,5 @@
 """`peaksep info`: what files hold, and how they were understood."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,5 @@
 """`peaksep limits`: whether neighbouring peaks can be told apart, without any spectrum."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -20,6 +18,7 @@ from peaksep_tui.cli import output
 from peaksep_tui.cli.peak_flags import parse_peak
 from peaksep_tui.cli.setting_flags import wrong_call
 from peaksep_tui.terminal import GLYPHS
+lazy from peaksep.export.writer import write_bundle
 
 
 @click.command("limits")
@@ -70,8 +69,6 @@ def command(
         for pair in pairs:
             output.say("\n".join(output.wrapped(pair.sentence)))
     if folder:
-        from peaksep.export.writer import write_bundle
-
         paths = write_bundle(limits_bundle(pairs, peaks, model), folder, force)
         output.tell(f"Exported {len(paths)} files to {folder}")
 

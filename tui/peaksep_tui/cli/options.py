@@ -1,7 +1,5 @@
 """The flags that the analyses share, and the `Request` they make."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import re

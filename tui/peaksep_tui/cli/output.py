@@ -1,7 +1,5 @@
 """Printing. Results go to standard output; progress, warnings and errors to standard error."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import shutil
@@ -12,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -21,9 +19,8 @@ from peaksep.present.table import JsonText, Table, sentences, to_plain
 from peaksep.progress import Progress, silent
 from peaksep_tui.cli.streams import is_terminal, printable
 from peaksep_tui.cli.tables import table_lines
-
-if TYPE_CHECKING:
-    from peaksep.present.figure import Panel
+lazy from peaksep.present.figure import Panel
+lazy from peaksep_tui.cli.plots import print_figure
 
 _ITEMS_AT_ONCE = 25  # of JSON: a call to the system for each would take longer than their text
 _QUIET_SECONDS = 0.5  # work that ends sooner shows no progress
@@ -80,7 +77,7 @@ def as_json(value: Any) -> str:
         return value
     try:
         return json.dumps(value, allow_nan=False)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         return json.dumps(to_plain(value), allow_nan=False)
 
 
@@ -126,8 +123,6 @@ def _columns() -> int:
 
 def print_plots(figures: Iterable[Panel], glyphs: str | None = None) -> None:
     """Plots as text, in colour on a terminal."""
-    from peaksep_tui.cli.plots import print_figure
-
     for figure in figures:
         print_figure(figure, glyphs)
 

@@ -1,7 +1,5 @@
 """Peaks and their constraints, as typed after --peak, --fix, --bound and --tie."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """`--plot`: the app's plots as text. Imported only then, because Rich is slow to load."""
 
-from __future__ import annotations
-
 import shutil
 
 from rich.console import Console

@@ -1,7 +1,5 @@
 """The flags that say how to read a file, and reading the files that a command is given."""
 
-from __future__ import annotations
-
 import difflib
 import functools
 from collections.abc import Callable, Iterable, Iterator

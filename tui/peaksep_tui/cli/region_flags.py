@@ -1,7 +1,5 @@
 """--region and --quantity."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,14 +1,12 @@
 """One call of an analysis: opening its files, and sending its results where the flags say."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -21,9 +19,10 @@ from peaksep.session.sources import is_session, open_sources
 from peaksep.session.workspace import Workspace
 from peaksep_tui.cli import output
 from peaksep_tui.cli.setting_flags import wrong_call
-
-if TYPE_CHECKING:
-    from peaksep.present.bundle import Bundle
+lazy from peaksep.export.session import describe
+lazy from peaksep.export.writer import check_folder, spare_data_folder, write_bundle
+lazy from peaksep.present.bundle import Bundle, merge
+lazy from peaksep.session.store.storage import save_session
 
 
 @dataclass(frozen=True)
@@ -77,8 +76,6 @@ class Request:
             if not save.parent.is_dir() and save.parent != folder:
                 raise PeaksepError(f"{save}: its folder does not exist")
         if folder:
-            from peaksep.export.writer import check_folder, spare_data_folder
-
             with wrong_call("-o"):
                 spare_data_folder(folder, self.files or self.settings.series_files)
             check_folder(folder, self.to.force)
@@ -199,8 +196,6 @@ class Request:
                         outcome.exported(self.to.folder)
         finally:
             if self.to.save:
-                from peaksep.session.store.storage import save_session
-
                 save_session(session, self.to.save, self.to.embed, self.workspace)
                 output.tell(f"Saved {self.to.save}")
 
@@ -208,10 +203,6 @@ class Request:
         self, session: Session, bundles: list[Bundle], folder: Path
     ) -> tuple[list[Path], list[str]]:
         """Returns the files, and what the export lacks."""
-        from peaksep.export.session import describe
-        from peaksep.export.writer import write_bundle
-        from peaksep.present.bundle import merge
-
         bundle = describe(session, bundles[0] if len(bundles) == 1 else merge(bundles))
         bundle = replace(bundle, unused=(*bundle.unused, *map(str, self.inputs)))
         remarks: list[str] = []

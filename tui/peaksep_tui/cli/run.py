@@ -1,7 +1,5 @@
 """`peaksep run`: recompute a session, or apply it to other files."""
 
-from __future__ import annotations
-
 import json
 import os
 from collections.abc import Iterator
@@ -28,6 +26,7 @@ from peaksep_tui.cli.reading import read_options
 from peaksep_tui.cli.region_flags import quantity_option, with_quantities
 from peaksep_tui.cli.request import Request, failed_json
 from peaksep_tui.cli.step_flags import CommandWithSteps
+lazy from peaksep_tui.cli import watch as watching
 
 
 @click.command("run", cls=CommandWithSteps)
@@ -74,8 +73,6 @@ def command(path: Path, analysis: str | None, watch: bool, **flags: Any) -> None
         flags["read"] = own.pop()
     fit_flags = FitFlags(flags["workers"], flags["cluster"])
     if watch:
-        from peaksep_tui.cli import watch as watching
-
         if analysis not in (None, "fit"):
             raise click.UsageError("--watch fits peaks, and runs no other analysis")
         watching.watch(take_request(flags | {"force": True}, session), fit_flags, flags["force"])

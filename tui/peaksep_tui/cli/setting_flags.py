@@ -1,7 +1,5 @@
 """One flag for each declared setting."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import math

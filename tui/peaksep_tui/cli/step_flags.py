@@ -1,7 +1,5 @@
 """One flag for each kind of processing step. They are applied in the order given."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Standard output and error in any encoding: LANG=C, or a Windows code page."""
 
-from __future__ import annotations
-
 import codecs
 import contextlib
 import io
@@ -10,11 +8,11 @@ import sys
 import unicodedata
 from typing import TextIO
 
+lazy from peaksep_tui.terminal import Look
+
 
 def _spell(character: str) -> str:
     """As the app would in ASCII; but a name in another script must stay recognisable."""
-    from peaksep_tui.terminal import Look
-
     spelled = Look("ascii").spell(character)
     return character.encode("ascii", "backslashreplace").decode() if spelled == "?" else spelled
 

@@ -4,8 +4,6 @@ One that is too wide gives up, in turn: the spaces around ±, its spare columns,
 line, and at last being one table.
 """
 
-from __future__ import annotations
-
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -89,7 +87,7 @@ def _grid(fields: Sequence[_Field], groups: Sequence[_Field], room: int) -> Iter
 
     def lines(cells: Sequence[Sequence[str]]) -> Iterator[str]:
         for texts in zip_longest(*cells, fillvalue=""):
-            yield _GAP.join(map(_Field.padded, fields, texts)).rstrip()
+            yield _GAP.join(map(_Field.padded, fields, texts, strict=False)).rstrip()
 
     yield from lines([field.head for field in fields])
     last = ""

@@ -1,7 +1,5 @@
 """`peaksep run SESSION FOLDER --watch`: fit each file as it arrives, until Ctrl-C."""
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import os

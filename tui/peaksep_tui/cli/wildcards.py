@@ -1,10 +1,10 @@
 """What a Unix shell does to the words of a command, and the shells of Windows leave undone."""
 
-from __future__ import annotations
-
 import glob
 import os
 from collections.abc import Callable, Sequence
+
+lazy from peaksep.formats.folders import is_hidden, natural_key
 
 
 def expanded(words: Sequence[str], values_after: Callable[[str], int]) -> list[str]:
@@ -27,8 +27,6 @@ def _matches(name: str) -> list[str]:
     """Brackets are part of many names on Windows, so they are wild only if nothing else fits."""
     if not set("*?[") & set(name) or os.path.lexists(name):
         return []
-    from peaksep.formats.folders import is_hidden, natural_key
-
     found = (glob.glob(each, recursive=True) for each in (name.replace("[", "[[]"), name))  # noqa: PTH207
     matches: list[str] = next(filter(None, found), [])
     return sorted((match for match in matches if not is_hidden(match)), key=natural_key)

@@ -1,7 +1,5 @@
 """Undo, redo, notes, and moving through the spectra."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from peaksep.errors import PeaksepError

@@ -1,7 +1,5 @@
 """Taking results away: as files, or through the clipboard."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -19,6 +17,7 @@ from peaksep_tui.shell.app import Shell
 from peaksep_tui.shell.jobs import ThreadJob
 from peaksep_tui.shell.pane import Tab
 from peaksep_tui.terminal.clipboard import send_to_clipboard
+lazy from peaksep.export.writer import WouldOverwrite, spare_data_folder, write_bundle
 
 EXPORTING = "Exporting"
 CLIPBOARD_BYTES = 74_000
@@ -45,8 +44,6 @@ def export(app: Shell, all_curves: bool = False, folder: Path | None = None) -> 
     folder = folder or app.document.export_folder or Path(f"{app.document.name}-results")
 
     def accept(folder: Path) -> None:
-        from peaksep.export.writer import spare_data_folder
-
         spare_data_folder(folder, app.document.committed.series_files)
         app.jobs.when_idle(EXPORTING, lambda: _write(app, folder, all_curves, force=False))
 
@@ -83,8 +80,6 @@ def _write(app: Shell, folder: Path, all_curves: bool, force: bool) -> None:
         session = replace(session, series=replace(session.series, all_curves=True))
 
     def work(progress: Progress) -> list[Path]:
-        from peaksep.export.writer import write_bundle
-
         bundle = pane.bundle(session, app.workspace, part(progress, 0, 0.4))
         tables.extend(table.name for table in bundle.tables)
         return write_bundle(bundle, folder, force, part(progress, 0.4, 1), remarks.append)
@@ -101,8 +96,6 @@ def _write(app: Shell, folder: Path, all_curves: bool, force: bool) -> None:
         app.invalidate()
 
     def failed(error: Exception) -> None:
-        from peaksep.export.writer import WouldOverwrite
-
         if not isinstance(error, WouldOverwrite):
             app.report(error)
             return

@@ -1,7 +1,5 @@
 """Finding one's way: help, the palette, and a word on a key that does nothing here."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import product
@@ -12,6 +10,10 @@ from peaksep_tui.dialogs.page import Page, Section
 from peaksep_tui.shell.app import Shell
 from peaksep_tui.shell.pane import Tab
 from peaksep_tui.widgets.actions import Action, help_entries, key_label
+lazy from peaksep_tui.widgets.heat_map import HeatMap
+lazy from peaksep_tui.widgets.image import ImageView
+lazy from peaksep_tui.widgets.plot import Plot
+lazy from peaksep_tui.widgets.table import TableView
 
 PALETTE = "The colon (:) finds any command by name."
 FIRST_STEPS = (
@@ -82,11 +84,6 @@ def explain_key(app: Shell, key: str) -> None:
 
 def _homes(app: Shell) -> Iterator[tuple[Tab, Action]]:
     """Each pane's commands, those of the pane in view first, and those of their widgets."""
-    from peaksep_tui.widgets.heat_map import HeatMap
-    from peaksep_tui.widgets.image import ImageView
-    from peaksep_tui.widgets.plot import Plot
-    from peaksep_tui.widgets.table import TableView
-
     for tab in sorted(Tab, key=lambda tab: tab is not app.current):
         yield from ((tab, action) for action in app.actions_of(tab))
     widgets = (

@@ -1,7 +1,5 @@
 """The keys that work in every pane."""
 
-from __future__ import annotations
-
 from functools import partial
 
 from peaksep_tui.commands import (

@@ -1,13 +1,12 @@
 """Opening files, sessions, examples and recovered work."""
 
-from __future__ import annotations
-
 import os
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+lazy import tomllib
 
 from peaksep.errors import PeaksepError
 from peaksep.session import examples
@@ -21,6 +20,9 @@ from peaksep_tui.shell.app import Shell
 from peaksep_tui.shell.jobs import ThreadJob
 from peaksep_tui.shell.pane import Tab
 from peaksep_tui.shell.recovery import Recovery
+lazy from peaksep.session.sources import is_session
+lazy from peaksep.session.store.storage import load_session
+lazy from peaksep_tui.dialogs.browser import Browser
 
 Offer = Option[Callable[[], None]]
 
@@ -104,10 +106,8 @@ def offers(app: Shell) -> list[Offer]:
 
 def _notes(path: Path) -> str:
     """A session's notes, without parsing the tables after them."""
-    import tomli
-
     head = path.read_text("utf-8").partition("\n[")[0]
-    return " ".join(tomli.loads(head).get("notes", "").split())
+    return " ".join(tomllib.loads(head).get("notes", "").split())
 
 
 def _place(example: str) -> int:
@@ -122,8 +122,6 @@ def browse(
     app: Shell, title: str = "Open", accept: Callable[[list[Path]], object] | None = None
 ) -> None:
     """Show the file browser, in the folder of the latest file."""
-    from peaksep_tui.dialogs.browser import Browser
-
     files = [source.path for source in app.document.session.sources if not source.embedded]
     elsewhere = not files or app.document.example or not os.path.isdir(files[-1].parent)  # noqa: PTH112
     folder = Path() if elsewhere else files[-1].parent
@@ -140,8 +138,6 @@ def pick_file(app: Shell, title: str, accept: Callable[[Path], object]) -> None:
 
 
 def open_paths(app: Shell, paths: Sequence[Path]) -> None:
-    from peaksep.session.sources import is_session
-
     sessions = [path for path in paths if is_session(path)]
     if sessions and len(paths) > 1:
         raise PeaksepError(f"{shown(sessions[0])} is a session: open it by itself.")
@@ -222,8 +218,6 @@ def _recover(app: Shell, recovery: Recovery) -> None:
 
 
 def _load(app: Shell, path: Path, then: Callable[[Session], None]) -> None:
-    from peaksep.session.store.storage import load_session
-
     work = partial(load_session, path)
     app.jobs.start(ThreadJob("Opening", work, then, app.report, holds_keys=True))
 

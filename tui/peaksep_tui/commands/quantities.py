@@ -1,7 +1,5 @@
 """Adding, editing and deleting quantities."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial

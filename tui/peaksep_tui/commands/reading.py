@@ -1,7 +1,5 @@
 """Reading data files into sources, asking the user where a file is ambiguous."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from pathlib import Path
 

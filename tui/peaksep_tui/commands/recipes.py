@@ -1,10 +1,8 @@
 """Following a recipe, and saving one."""
 
-from __future__ import annotations
-
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+lazy from collections.abc import Callable
 
 from peaksep.errors import PeaksepError
 from peaksep.session.document import Recipe, Session
@@ -14,16 +12,11 @@ from peaksep_tui.dialogs.paths import shown
 from peaksep_tui.dialogs.prompt import Prompt
 from peaksep_tui.shell.app import Shell
 from peaksep_tui.shell.pane import Tab
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from peaksep.session.recipes import Listed
+lazy from peaksep.session import recipes
+lazy from peaksep.session.recipes import Listed, followed, listed
 
 
 def choose(app: Shell) -> None:
-    from peaksep.session.recipes import listed
-
     app.require_data()
     options = [_option(app, each) for each in listed(app.document.committed.spectrum)]
     options.append(Option(partial(ask_name, app), "save…", "this analysis as a recipe of your own"))
@@ -44,8 +37,6 @@ def _option(app: Shell, listed: Listed) -> Option[Callable[[], None]]:
 
 def follow(app: Shell, recipe: Session, opened: Session) -> None:
     """Analyse the spectra of `opened`, and show the answer."""
-    from peaksep.session.recipes import followed
-
     had_peaks = opened.has_any_peaks or opened.with_own_lists
     session = followed(opened, recipe)
     app.document.change(session, "following a recipe")
@@ -66,8 +57,6 @@ def follow(app: Shell, recipe: Session, opened: Session) -> None:
 
 
 def ask_name(app: Shell) -> None:
-    from peaksep.session import recipes
-
     def write(path: Path) -> None:
         recipes.save_recipe(app.document.committed, path)
         app.say(f"Saved as {shown(path)}. A lists it, and so does peaksep run.")

@@ -1,7 +1,5 @@
 """The range and the regions, from any pane."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial, reduce
 
@@ -19,6 +17,7 @@ from peaksep_tui.dialogs.prompt import Prompt
 from peaksep_tui.shell.app import Shell
 from peaksep_tui.shell.pane import Tab
 from peaksep_tui.widgets.plot import Plot
+lazy from peaksep.session.bands import open_bands
 
 FEWEST_POINTS = 3
 NO_REGIONS = "There are no regions yet. Zoom to a band (+ or n) and press a to make one."
@@ -141,8 +140,6 @@ def step(app: Shell, by: int) -> None:
 
 def next_band(app: Shell) -> None:
     """Zoom the Load pane to a band that is not analysed yet, ready for `a`."""
-    from peaksep.session.bands import open_bands
-
     app.require_data()
     if app.current > Tab.LIMITS:
         raise PeaksepError("n zooms to the next band in panes 1 and 4.")

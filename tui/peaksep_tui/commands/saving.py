@@ -1,7 +1,5 @@
 """Saving, and never leaving unsaved work without asking."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +14,7 @@ from peaksep_tui.shell import preferences
 from peaksep_tui.shell.app import Shell
 from peaksep_tui.shell.document import fingerprint
 from peaksep_tui.shell.jobs import ThreadJob
+lazy from peaksep.session.store.storage import save_session
 
 Then = Callable[[], object] | None
 
@@ -76,8 +75,6 @@ def _write(app: Shell, path: Path, embed: bool, then: Then) -> None:
     document, session = app.document, app.document.committed
 
     def work(progress: Progress) -> None:
-        from peaksep.session.store.storage import save_session
-
         save_session(session, path, embed, app.workspace)
 
     def done(_: None) -> None:

@@ -1,7 +1,5 @@
 """Choosing how the app is drawn."""
 
-from __future__ import annotations
-
 from peaksep_tui.dialogs.choice import Choice, Option
 from peaksep_tui.shell import preferences
 from peaksep_tui.shell.app import Shell

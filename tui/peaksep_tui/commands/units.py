@@ -1,7 +1,5 @@
 """Asking once for the units of files that state none."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """Picking files: a list to walk through, a path to type, and a preview."""
 
-from __future__ import annotations
-
 import fnmatch
 import os
 from collections.abc import Callable

@@ -1,10 +1,7 @@
 """Asking for one of several things."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
 
 from rich.cells import cell_len
 from rich.text import Text
@@ -14,13 +11,12 @@ from peaksep_tui.shell.dialog import Dialog
 from peaksep_tui.terminal import Look
 from peaksep_tui.widgets.text import printable, wrapped
 
-T = TypeVar("T")
 PAGE = 12
 _SHORT_DETAIL = 16
 
 
 @dataclass(frozen=True)
-class Option(Generic[T]):
+class Option[T]:
     value: T
     label: str
     detail: str = ""
@@ -34,7 +30,7 @@ def moved(at: int, key: str, count: int) -> int:
     return max(min(at + steps.get(key, 0), count - 1), 0)
 
 
-def option_rows(
+def option_rows[T](
     options: Sequence[Option[T]], at: int, width: int, height: int, look: Look
 ) -> list[Text]:
     """The `height` rows around the selected one, labels and details in two columns."""
@@ -57,7 +53,7 @@ def option_rows(
     return rows
 
 
-def footnote(options: Sequence[Option[T]], at: int, width: int, look: Look) -> list[Text]:
+def footnote[T](options: Sequence[Option[T]], at: int, width: int, look: Look) -> list[Text]:
     """More on the selected option; or its detail in full, if its row cuts that short."""
     if not options:
         return []
@@ -67,7 +63,7 @@ def footnote(options: Sequence[Option[T]], at: int, width: int, look: Look) -> l
     return [Text.assemble("  ", line) for line in wrapped(text, width - 2, look, look.muted)]
 
 
-class Choice(Dialog, Generic[T]):
+class Choice[T](Dialog):
     """A list to pick from with the arrows; typing narrows it. `accept` gets the option's value.
 
     `preview` gets the value of each option that the user moves to.

@@ -1,17 +1,14 @@
 """Asking for several settings at once."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import Generic
 
 from rich.text import Text
 
 from peaksep.errors import PeaksepError
-from peaksep.setting import FormField, S
+from peaksep.setting import FormField, Settings
 from peaksep_tui.dialogs.prompt import LineEditor, number
 from peaksep_tui.shell.dialog import Dialog
 from peaksep_tui.terminal import Look
@@ -32,7 +29,7 @@ def nudged(text: str, direction: int) -> str:
     return f"{next((r for r in ladder if (r - value) * direction > 0), value):g}"
 
 
-class Form(Dialog, Generic[S]):
+class Form[S: Settings](Dialog):
     """Edits `settings`, or only `fields` of them. `accept` and `preview` are as a `Prompt`'s."""
 
     def __init__(

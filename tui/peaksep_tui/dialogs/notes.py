@@ -1,7 +1,5 @@
 """Editing several lines of text."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from rich.text import Text

@@ -1,9 +1,8 @@
 """Typed file names."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 
 from peaksep.errors import PeaksepError
@@ -35,17 +34,22 @@ def completed(text: str, base: Path = Path()) -> str:
     folder, start = os.path.split(text)
     try:
         every = [path.name for path in (base / typed_path(folder)).iterdir()]
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return text
     alike = [name for name in every if name.lower().startswith(start.lower())]
     names = [name for name in alike if name.startswith(start)] or alike
     if not names:
         return text
-    shared = len(os.path.commonprefix([name.lower() for name in names]))  # noqa: RUF071
-    exact = os.path.commonprefix(names)  # noqa: RUF071
+    shared = len(_common_start([name.lower() for name in names]))
+    exact = _common_start(names)
     text = text.removesuffix(start) + (exact if len(exact) >= len(start) else min(names)[:shared])
     is_folder = len(names) == 1 and os.path.isdir(base / typed_path(text))  # noqa: PTH112
     return text + os.sep * (is_folder and not text.endswith(os.sep))
+
+
+def _common_start(names: list[str]) -> str:
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in alike)
 
 
 class PathPrompt(Prompt):

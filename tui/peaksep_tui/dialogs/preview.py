@@ -1,7 +1,5 @@
 """A look at a file before it is opened."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 from pathlib import Path
 

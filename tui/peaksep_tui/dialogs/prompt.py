@@ -1,7 +1,5 @@
 """Asking for a line of text, and reading numbers from it."""
 
-from __future__ import annotations
-
 import contextlib
 import re
 from collections.abc import Callable

@@ -1,17 +1,13 @@
 """Axes: where a value falls, and round numbers to mark them with."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
 from peaksep.spectrum import Array
 
-Value = TypeVar("Value", float, Array)
 Tick = tuple[int, str]
 """A cell along the axis and its label."""
 
@@ -25,12 +21,12 @@ class Axis:
     cells: int
     backwards: bool = False
 
-    def position(self, value: Value) -> Value:
+    def position[Value: (float, Array)](self, value: Value) -> Value:
         """In cells, from 0 to `cells`; beyond those it is out of view."""
         share = (value - self.low) / (self.high - self.low)
         return (1 - share if self.backwards else share) * self.cells
 
-    def value(self, position: Value) -> Value:
+    def value[Value: (float, Array)](self, position: Value) -> Value:
         share = position / self.cells
         return self.low + (1 - share if self.backwards else share) * (self.high - self.low)
 

@@ -1,7 +1,5 @@
 """A sheet of styled characters."""
 
-from __future__ import annotations
-
 from rich.cells import cell_len
 from rich.segment import Segment
 

@@ -1,7 +1,5 @@
 """How dots and inks look on each kind of terminal."""
 
-from __future__ import annotations
-
 from functools import cache
 
 from rich.style import Style

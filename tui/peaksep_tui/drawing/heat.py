@@ -1,7 +1,5 @@
 """Lays a map out as characters: legend, edge spectra, axes and shaded cells."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby

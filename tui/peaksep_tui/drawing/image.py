@@ -3,8 +3,6 @@
 A character is taken to be twice as high as it is wide.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from rich.cells import cell_len
 

@@ -1,7 +1,5 @@
 """Paints one chart's marks inside its frame."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Lays a figure out on a sheet: frames, ticks, titles and legends."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

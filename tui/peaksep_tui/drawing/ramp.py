@@ -4,8 +4,6 @@ With 256 colours a character shows two pixels, in colours that grow lighter as t
 With fewer the character itself grows denser, so that nothing rests on a palette we cannot know.
 """
 
-from __future__ import annotations
-
 from functools import cache
 
 import numpy as np

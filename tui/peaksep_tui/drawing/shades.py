@@ -5,8 +5,6 @@ With fewer, automatic colour reduction would make both signs one grey, so the ch
 tells sign and size.
 """
 
-from __future__ import annotations
-
 from functools import cache
 
 import numpy as np

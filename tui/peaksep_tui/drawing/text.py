@@ -1,7 +1,5 @@
 """A figure as text, for the command line."""
 
-from __future__ import annotations
-
 from rich.segment import Segment
 from rich.text import Text
 

@@ -1,7 +1,5 @@
 """Leaves out of a chart what a terminal has no room for."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Turns a curve of any length into a few hundred points that lie safely on the canvas."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.present.marks import Line

@@ -1,7 +1,5 @@
 """Which stretch of a figure is in view, and where its cursor stands."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -26,11 +26,9 @@ A pane has 80 by 21 cells at the least. The screen has the CSS class `-wide` fro
 read what is typed), and `Choice` and `Confirm` (dialogs/choice.py).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar, cast
+from typing import cast
 
 from peaksep.errors import PeaksepError
 from peaksep.progress import Progress
@@ -44,8 +42,6 @@ from peaksep_tui.shell.pane import PaneView
 from peaksep_tui.shell.remedies import with_remedy
 from peaksep_tui.shell.results import STOPPED, Latest
 from peaksep_tui.terminal import Look
-
-T = TypeVar("T")
 
 
 class Pane(PaneView):
@@ -85,7 +81,9 @@ class Pane(PaneView):
 
     # Results
 
-    def result(self, memo: Memo[T], title: str = "Computing", *, start: bool = True) -> Latest[T]:
+    def result[T](
+        self, memo: Memo[T], title: str = "Computing", *, start: bool = True
+    ) -> Latest[T]:
         """What there is of a workspace result, or of a `Memo` of the pane's own, without waiting.
 
         With `start`, a missing one is computed in the background and `show` is called again.
@@ -99,7 +97,7 @@ class Pane(PaneView):
             return replace(result, error=with_remedy(result.error, self.session, self.REMEDY))
         return result
 
-    def need(self, memo: Memo[T], title: str = "Computing", *, missing: str = "") -> T:
+    def need[T](self, memo: Memo[T], title: str = "Computing", *, missing: str = "") -> T:
         """The value of `result`, perhaps a stale one; or a `PeaksepError` that says why not.
 
         Give `missing` ("Press f to fit.") for work that should start only when the user asks.
@@ -109,7 +107,7 @@ class Pane(PaneView):
             raise PeaksepError(result.error or (f"{title}…" if result.running else missing))
         return result.value
 
-    def compute(
+    def compute[T](
         self,
         memo: Memo[T],
         title: str,
@@ -124,7 +122,7 @@ class Pane(PaneView):
         self.shell.require_data()
         self.shell.results.compute(memo, self.session, title, then, self.shell.report, keep_partial)
 
-    def run(self, title: str, work: Callable[[Progress], T], then: Callable[[T], None]) -> None:
+    def run[T](self, title: str, work: Callable[[Progress], T], then: Callable[[T], None]) -> None:
         """Any other slow thing: `work` runs off the UI thread, and `then` back on it."""
         self.shell.jobs.start(ThreadJob(title, work, then, self.shell.report))
 

@@ -1,7 +1,5 @@
 """The running app, as commands and panes see it. It knows none of them by name."""
 
-from __future__ import annotations
-
 import asyncio
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """Keeps a copy of the document's unsaved work, shortly after every change."""
 
-from __future__ import annotations
-
 import asyncio
 import contextlib
 import threading

@@ -1,7 +1,5 @@
 """The log of unexpected errors."""
 
-from __future__ import annotations
-
 import platform
 import time
 import traceback
@@ -28,6 +26,6 @@ def log_crash(error: BaseException) -> str:
         ]
         with Gate().open(path, append=True) as log:
             log.write("".join([*lines, "\n"]).encode("utf-8", "backslashreplace"))
-    except (OSError, PeaksepError):
+    except OSError, PeaksepError:
         return summary
     return f"{summary} The details are in {path}"

@@ -4,8 +4,6 @@ Dialogs are plain objects that take keys one by one. A Textual screen starts lis
 it is mounted, and loses what was typed ahead over a slow connection.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from rich.text import Text

@@ -1,7 +1,5 @@
 """The open document: its session, the way back and forth, and the file it belongs in."""
 
-from __future__ import annotations
-
 import hashlib
 import time
 from collections import deque

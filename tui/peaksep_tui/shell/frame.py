@@ -1,7 +1,5 @@
 """What surrounds the pane: tabs, status line, footer, and the notice of a small window."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import groupby
 

@@ -1,7 +1,5 @@
 """Work off the UI thread. The threads are daemons, so quitting never waits for one."""
 
-from __future__ import annotations
-
 import asyncio
 import contextlib
 import contextvars

@@ -1,7 +1,5 @@
 """Where a watch keeps its finished fits when it has no folder of results."""
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import os

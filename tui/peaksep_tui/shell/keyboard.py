@@ -4,8 +4,6 @@ Textual's own route sends keys through each widget's queue, where keys that arri
 slow connection overtake the dialog or the pane that an earlier one opens.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """The panes' tabs, and what the shell asks of a pane. What it offers one is in `panes/base.py`."""
 
-from __future__ import annotations
-
 from enum import IntEnum
 from typing import ClassVar
 
@@ -18,6 +16,7 @@ from peaksep.session.document import Session
 from peaksep.session.workspace import Workspace
 from peaksep_tui.widgets.actions import KeyedWidget
 from peaksep_tui.widgets.text import printable
+lazy from peaksep.export.session import session_bundle
 
 
 class Tab(IntEnum):
@@ -91,8 +90,6 @@ class PaneView(Vertical, KeyedWidget):
     def bundle(self, session: Session, workspace: Workspace, progress: Progress) -> Bundle:
         """What `x` exports: by default every analysis of the session. Runs off the UI thread, so
         it may call the workspace, and must not touch widgets."""
-        from peaksep.export.session import session_bundle
-
         return session_bundle(session, workspace, progress)
 
     # For the shell

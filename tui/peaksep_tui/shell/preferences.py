@@ -1,7 +1,5 @@
 """What the app remembers from one start to the next, and where."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import os
@@ -29,7 +27,7 @@ def state_folder() -> Path:
 def _read() -> dict[str, Any]:
     try:
         stored = json.loads((state_folder() / "preferences.json").read_bytes())
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return {}
     return stored if isinstance(stored, dict) else {}
 

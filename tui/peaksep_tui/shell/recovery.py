@@ -5,8 +5,6 @@ Each run has its own random name, for the session (.toml), where that belongs (.
 write, so their later settings go in a small session with no spectra (.settings).
 """
 
-from __future__ import annotations
-
 import contextlib
 import json
 import secrets
@@ -21,6 +19,7 @@ from peaksep.files import Gate
 from peaksep.progress import Progress, silent
 from peaksep.session.document import Session
 from peaksep_tui.shell.preferences import state_folder
+lazy from peaksep.session.store.storage import load_session, save_session
 
 MANY_SPECTRA = 200
 _DAY = 86_400
@@ -47,8 +46,6 @@ class Recovery:
     embed: bool = False
 
     def load(self, progress: Progress = silent) -> Session:
-        from peaksep.session.store.storage import load_session
-
         session, latest = load_session(self.file, progress), _latest(self.file)
         if latest == self.file:
             return session
@@ -72,8 +69,6 @@ class AutosaveFiles:
 
     def write(self, session: Session, about: dict[str, object]) -> None:
         """`about` holds the fields of `Recovery` that say where the work belongs."""
-        from peaksep.session.store.storage import save_session
-
         file = self._file
         try:
             file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -130,7 +125,7 @@ def _recovery(file: Path) -> Recovery:
     try:
         about = json.loads(file.with_suffix(".json").read_bytes())
         return Recovery(file, written, lock is None, **about)
-    except (OSError, ValueError, TypeError):
+    except OSError, ValueError, TypeError:
         return Recovery(file, written, lock is None)
 
 
@@ -146,7 +141,7 @@ def _lock(path: Path) -> BinaryIO | None:
             import fcntl
 
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
+    except BlockingIOError, PermissionError:
         file.close()
         return None
     except OSError:

@@ -1,7 +1,5 @@
 """The library's messages, with the keys that mend what they speak of."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import fields
 

@@ -1,10 +1,8 @@
 """The workspace's results as the screen needs them: at once, even if old or not there yet."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from peaksep.errors import PeaksepError
 from peaksep.progress import Stopped
@@ -13,12 +11,11 @@ from peaksep.session.memo import Key, Memo
 from peaksep_tui.shell.crashes import log_crash
 from peaksep_tui.shell.jobs import Jobs, ThreadJob
 
-T = TypeVar("T")
 STOPPED = "Stopped. Press this pane's number to go on."
 
 
 @dataclass(frozen=True)
-class Latest(Generic[T]):
+class Latest[T]:
     value: T | None = None
     """The result for the session, or else the last one for the same data."""
     stale: bool = False
@@ -42,7 +39,7 @@ class LatestResults:
         self._jobs, self._changed = jobs, changed
         self._slots: dict[Memo[Any], _Slot] = {}
 
-    def get(self, memo: Memo[T], session: Session, title: str, start: bool) -> Latest[T]:
+    def get[T](self, memo: Memo[T], session: Session, title: str, start: bool) -> Latest[T]:
         """What there is to show now. With `start`, a missing result is computed."""
         slot = self._slots.setdefault(memo, _Slot())
         try:
@@ -63,7 +60,7 @@ class LatestResults:
             return Latest(slot.last[1], stale=True, running=running)
         return Latest(running=running)
 
-    def compute(
+    def compute[T](
         self,
         memo: Memo[T],
         session: Session,

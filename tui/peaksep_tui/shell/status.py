@@ -1,7 +1,5 @@
 """What the status line says of the open session."""
 
-from __future__ import annotations
-
 from rich.text import Text
 
 from peaksep.present.wording import counted, shorten

@@ -8,8 +8,6 @@ Two shortcuts lean on its private parts: a marker that is not copied, and no sea
 Without them a plot takes about half as long again, which shows in the screen benchmark's zoom.
 """
 
-from __future__ import annotations
-
 import re
 import threading
 from collections.abc import Iterator, Sequence
@@ -18,6 +16,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
+lazy import plotext
 
 from peaksep.spectrum import Array
 
@@ -56,16 +55,12 @@ def rasterize(
 @cache
 def _marker_class() -> type:
     """A marker that all points of a trace share. plotext would copy it for each of them."""
-    import plotext
-
     return type("SharedMarker", (plotext.marker,), {"__copy__": lambda self: self})
 
 
 def _build(traces: Sequence[Trace], width: int, height: int) -> str:
     if not any(len(trace.x) for trace in traces):
         return ""
-    import plotext
-
     with _LOCK:
         figure = plotext.figure
         figure.clear()

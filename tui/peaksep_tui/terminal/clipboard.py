@@ -1,7 +1,5 @@
 """Text to the clipboard of the computer that the user sits at, by OSC 52."""
 
-from __future__ import annotations
-
 import base64
 import os
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """Keeps an error in one widget from ending the app. Textual has no public hook for that."""
 
-from __future__ import annotations
-
 from textual.app import App
 from textual.message import Message
 from textual.screen import Screen

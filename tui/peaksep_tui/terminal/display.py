@@ -4,8 +4,6 @@ Textual sends each touched row again from its left edge, and blocks the whole ap
 included, once 30 writes are waiting for a connection that has stalled.
 """
 
-from __future__ import annotations
-
 import asyncio
 from itertools import chain
 

@@ -1,7 +1,5 @@
 """The last step before the screen: whatever a widget drew becomes what the terminal can show."""
 
-from __future__ import annotations
-
 import re
 from functools import lru_cache
 from itertools import groupby

@@ -5,8 +5,6 @@ chord; the app has none. Textual also types out a sequence that it does not know
 ends the app on a byte that is not UTF-8.
 """
 
-from __future__ import annotations
-
 import codecs
 import os
 import re
@@ -17,6 +15,7 @@ from functools import lru_cache, partial
 from textual import _xterm_parser, constants, events
 from textual._ansi_sequences import ANSI_SEQUENCES_KEYS
 from textual.message import Message
+lazy from textual.drivers import linux_driver
 
 _TextualParser = _xterm_parser.XTermParser
 _SEQUENCE = re.compile(r"(\x1b(?:\[\[[A-E]|\[[0-?]*\$?[@-~]|O[@-~])?)")
@@ -65,7 +64,5 @@ def install() -> None:
     """Call it before the app is made, which is when Textual imports its driver."""
     _xterm_parser.XTermParser = Parser  # type: ignore[misc]
     if os.name == "posix":
-        from textual.drivers import linux_driver
-
         lenient = partial(codecs.getincrementaldecoder("utf-8"), "ignore")
         vars(linux_driver)["getincrementaldecoder"] = lambda encoding: lenient

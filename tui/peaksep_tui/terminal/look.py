@@ -1,7 +1,5 @@
 """What the terminal can show. No Textual here: the command line uses it too."""
 
-from __future__ import annotations
-
 import os
 import sys
 import unicodedata

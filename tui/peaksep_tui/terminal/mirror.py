@@ -1,7 +1,5 @@
 """A copy of what the terminal shows, so that only the cells that change are sent to it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import compress, count, groupby
@@ -87,7 +85,7 @@ class Mirror:
                 self._uneven.discard(y)
             yield 0, len(new)
             return
-        changed = list(compress(count(), map(ne, old, new)))
+        changed = list(compress(count(), map(ne, old, new, strict=False)))
         start = changed[0]
         for x, following in zip(changed, [*changed[1:], len(new) + _MOVE_BYTES], strict=True):
             if following - x > _MOVE_BYTES:

@@ -1,7 +1,5 @@
 """Actions: the one description of a key that feeds the footer, help, palette and docs."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """The heat map widget: a correlation map with a crosshair and zoom."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """The image widget: a map's pixels, with a cursor that walks them, and zoom."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import partial
 

@@ -1,7 +1,5 @@
 """What the widgets that draw their own rows share."""
 
-from __future__ import annotations
-
 from rich.segment import Segment
 from textual.color import TRANSPARENT
 from textual.geometry import Region

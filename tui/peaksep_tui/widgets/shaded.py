@@ -1,7 +1,5 @@
 """What the correlation map and the image share: shaded cells under a crosshair."""
 
-from __future__ import annotations
-
 from textual.geometry import Region
 from textual.strip import Strip
 

@@ -1,7 +1,5 @@
 """The table widget. It formats only the rows on screen, so their number does not matter."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial

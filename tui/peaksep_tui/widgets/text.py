@@ -1,7 +1,5 @@
 """Text made fit for the screen, and the widgets that show a few lines of it."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Sequence
 

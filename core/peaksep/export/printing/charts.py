@@ -1,7 +1,5 @@
 """Draws a figure's charts and their marks on matplotlib axes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

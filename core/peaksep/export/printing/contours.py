@@ -1,7 +1,5 @@
 """Draws a map as contours, with its colour bar and the curve along its edges."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes

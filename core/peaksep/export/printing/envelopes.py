@@ -1,7 +1,5 @@
 """Thins a trend of more points than print can show. Drawing them all takes a map minutes."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

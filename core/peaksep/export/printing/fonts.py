@@ -1,7 +1,5 @@
 """Fonts for the characters that matplotlib's own lacks, such as Chinese, Japanese and Korean."""
 
-from __future__ import annotations
-
 import contextlib
 from functools import cache
 

@@ -1,7 +1,5 @@
 """Draws an image of a map, with true aspect and a colour bar."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure as Page

@@ -4,13 +4,12 @@ They keep the order of their peaks, and move sideways as little as they must, in
 squares. One that does not stand right on its peak gets a line to it. Lengths are in points.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+lazy from scipy.optimize import isotonic_regression
 
 from peaksep.export.printing.charts import color_of
 from peaksep.present.figure import Chart
@@ -83,8 +82,6 @@ def _arranged(labels: list[PeakLabel], wanted: Array, room: float) -> _Row:
 
 def _spread(wanted: Array, widths: Array, room: float) -> Array:
     """The middles nearest to the ascending `wanted` at which these widths do not overlap."""
-    from scipy.optimize import isotonic_regression
-
     packed = np.cumsum(widths) - widths / 2
     slack = isotonic_regression(wanted - packed).x
     return np.asarray(packed + np.clip(slack, 1, max(room - widths.sum() - 1, 1)))

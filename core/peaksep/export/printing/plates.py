@@ -1,7 +1,5 @@
 """Lays a plate out, in the look that all share, and turns it into files."""
 
-from __future__ import annotations
-
 import io
 import math
 import threading

@@ -1,12 +1,11 @@
 """Andor SIF, through sif_parser. Each row of each frame is a spectrum."""
 
-from __future__ import annotations
-
 import io
-from datetime import datetime, timezone
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
+lazy import sif_parser
 
 from peaksep.errors import PeaksepError
 from peaksep.formats.contents import Contents, Meta, Record
@@ -35,8 +34,6 @@ def detect(head: bytes) -> bool:
 
 def read(data: bytes, options: ReadOptions) -> Contents:
     """The spectra of all frames, on the calibration that the file holds."""
-    import sif_parser
-
     check_count(len(data) // 4, MAX_VALUES, "values")
     with on_disk(data, _FORMAT) as path, _Finite(io.FileIO(path)) as file:
         frames, info = sif_parser.np_open(file)
@@ -65,7 +62,7 @@ def _axis(coefficients: list[float] | None, width: int) -> tuple[Array, str]:
 def _meta(info: dict[str, Any]) -> Meta:
     meta: Meta = {"instrument": info["DetectorType"]}
     if 0 < info["ExperimentTime"] < 1e10:
-        meta["time"] = datetime.fromtimestamp(info["ExperimentTime"], timezone.utc).isoformat()
+        meta["time"] = datetime.fromtimestamp(info["ExperimentTime"], UTC).isoformat()
     # With any other axis the field holds the program's default, whatever the laser was.
     if b"raman" in info["FrameAxis"].lower() and info["RamanExWavelength"] > 0:
         meta["laser"] = info["RamanExWavelength"]

@@ -5,12 +5,11 @@ Its code for the mode of measurement is not relied on: a reflectance has been se
 that other readers take for irradiance.
 """
 
-from __future__ import annotations
-
 import re
 from typing import Any
 
 import numpy as np
+lazy import avaread
 
 from peaksep.errors import PeaksepError
 from peaksep.formats.contents import Contents, Meta, Record, pick
@@ -32,8 +31,6 @@ def detect(head: bytes) -> bool:
 
 def read(data: bytes, options: ReadOptions) -> Contents:
     """One spectrum for each spectrometer."""
-    import avaread
-
     with on_disk(data, _FORMAT) as path:
         channels = avaread.read_file(path).channels
         if not channels or not all(map(_is_whole, channels)):

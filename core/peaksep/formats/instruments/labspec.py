@@ -8,8 +8,6 @@ but for those whose address has come before.
 The spectrum is root → matrix → axes: the first axis holds the intensities and the second x.
 """
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field

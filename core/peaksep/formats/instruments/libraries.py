@@ -1,10 +1,9 @@
 """Calling a library that wants a path, and that fails on a bad file in ways of its own."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+lazy import tempfile
 
 from peaksep.errors import PeaksepError
 
@@ -12,15 +11,13 @@ from peaksep.errors import PeaksepError
 @contextmanager
 def on_disk(data: bytes, format: str) -> Iterator[Path]:
     """A passing copy of a file. A failure in reading it is put down to damage."""
-    import tempfile
-
     try:
         with tempfile.TemporaryDirectory(prefix="peaksep-") as folder:
             path = Path(folder) / "spectrum"
             path.write_bytes(data)
             try:
                 yield path
-            except (PeaksepError, KeyboardInterrupt, SystemExit):
+            except PeaksepError, KeyboardInterrupt, SystemExit:
                 raise
             except BaseException as error:  # avaread's own is no Exception
                 raise PeaksepError(f"the {format} file is cut short or damaged") from error

@@ -1,7 +1,5 @@
 """Text with one value a line and an even axis in its header: MicroLab .asp, VISIONlite .dsp."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -5,8 +5,6 @@ x is evenly spaced, or one list before the subfiles, or a list inside each. y is
 an integer of n bits that stands for `integer * 2**(exponent - n)`.
 """
 
-from __future__ import annotations
-
 import contextlib
 import struct
 from dataclasses import dataclass, replace

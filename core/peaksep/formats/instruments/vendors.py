@@ -3,15 +3,14 @@
 Nothing else imports that library. It calls a block of equal spectra a trace, and each a sweep.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timezone
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
+lazy import openreadout
 
 from peaksep.errors import PeaksepError
 from peaksep.formats import metadata, units
@@ -83,8 +82,6 @@ def detect(head: bytes) -> bool:
 
 def read(data: bytes, options: ReadOptions) -> Contents:
     """The result spectra of an instrument's file, or the block that the options name."""
-    import openreadout
-
     vendor = next(name for mark, name in _SIGNATURES.items() if data.startswith(mark))
     try:
         with openreadout.File(data, name="spectrum") as file:
@@ -93,7 +90,7 @@ def read(data: bytes, options: ReadOptions) -> Contents:
                     raise PeaksepError(_unknown_container(data))
                 vendor = _OLE_FORMATS[file.format]
             return _contents(file, vendor, options)
-    except (PeaksepError, MemoryError, KeyboardInterrupt, SystemExit):
+    except PeaksepError, MemoryError, KeyboardInterrupt, SystemExit:
         raise
     except BaseException as error:  # a panic in the library's native code is no Exception
         if data.startswith(OLE) and isinstance(error, openreadout.UnknownFormatError):
@@ -285,7 +282,7 @@ def _column_name(column: dict[str, Any]) -> str:
 
 
 def _stamp(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds, timezone.utc).isoformat() if 0 < seconds < 1e10 else ""
+    return datetime.fromtimestamp(seconds, UTC).isoformat() if 0 < seconds < 1e10 else ""
 
 
 def _in_order(records: list[Record]) -> tuple[list[Record], list[float] | None, str]:

@@ -1,7 +1,5 @@
 """What tells an x axis from measured values. Each test skips the gaps in its numbers."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.spectrum import Array
@@ -51,7 +49,7 @@ def is_counter(values: Array) -> bool:
 def is_spectral(values: Array) -> bool:
     """Whether the values lie where nm and cm-1 do. Times and counters start at 0 or 1."""
     values = known(values)
-    return len(values) > 1 and 180 <= values.max() <= 60_000 and values.min() not in (0, 1)
+    return len(values) > 1 and 180 <= float(values.max()) <= 60_000 and values.min() not in (0, 1)
 
 
 def continues(value: float, values: Array, slack: float = 20) -> bool:

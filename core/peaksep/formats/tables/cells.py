@@ -1,7 +1,5 @@
 """One line's cells, and one cell's number."""
 
-from __future__ import annotations
-
 import csv
 import math
 import re

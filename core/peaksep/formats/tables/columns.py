@@ -1,7 +1,5 @@
 """Reading spectra from a table's columns: beside one x, in x-y pairs, or one below another."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 

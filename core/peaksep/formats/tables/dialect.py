@@ -1,7 +1,5 @@
 """Telling a text table's separator and decimal mark from its lines."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable, Sequence

@@ -1,7 +1,5 @@
 """Columns of errors: which they are, whose they are, and whether they can weigh a fit."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import replace

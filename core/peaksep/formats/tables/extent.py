@@ -1,7 +1,5 @@
 """Refusing a text that is too large, before its lines and numbers take many times its size."""
 
-from __future__ import annotations
-
 import re
 from itertools import pairwise
 

@@ -1,7 +1,5 @@
 """Where in a grid the tables are, among headers, footers and stray lines."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, replace
 
@@ -45,7 +43,7 @@ class Table:
         if not words.any():
             return []
         mostly = np.flatnonzero(np.count_nonzero(words, axis=0) >= 0.5 * (len(words) - 1) + 0.1)
-        return np.setdiff1d(mostly, self.columns).tolist()  # type: ignore[no-any-return]
+        return np.setdiff1d(mostly, self.columns).tolist()
 
     def text_columns(self) -> list[int]:
         """The same, with those after the last number of each row, where the grid ends."""

@@ -1,7 +1,5 @@
 """Every line of a text as a row of numbers, before anything is known of its table."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """The lines above a table's numbers: what they call each column, and its unit."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

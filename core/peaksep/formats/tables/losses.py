@@ -1,7 +1,5 @@
 """Warnings about the cells of a table that no spectrum holds."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 

@@ -1,7 +1,5 @@
 """One measurement exported with the counts behind it: dark, reference, raw and result columns."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Whether a table's spectra are its columns or its rows, and reading them from rows."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

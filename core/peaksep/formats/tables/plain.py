@@ -3,8 +3,6 @@
 It gives what the finder would, in half the time, which counts in a batch of hundreds.
 """
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The exports that can be told by their header, and what each leaves unsaid."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 

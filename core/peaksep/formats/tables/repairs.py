@@ -1,7 +1,5 @@
 """Rows of numbers that are wrapped or run together, rewritten as plain rows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """Which columns of a table are x, and which y."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field, replace
 

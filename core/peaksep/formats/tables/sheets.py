@@ -1,7 +1,5 @@
 """The sheets of a workbook. Each becomes tab-separated text, for the same finder."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Spectra listed one below another in the same columns, as maps and tidy tables are."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

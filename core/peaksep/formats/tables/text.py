@@ -1,7 +1,5 @@
 """Spectra from text: the finder's tables, with what the header and footer say of them."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from itertools import pairwise

@@ -1,12 +1,12 @@
 """Old Excel workbooks (.xls), through xlrd."""
 
-from __future__ import annotations
-
 import io
 import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
+
+lazy import xlrd
 
 from peaksep.errors import PeaksepError
 from peaksep.formats.contents import Contents
@@ -33,8 +33,6 @@ def is_inside(container: bytes) -> bool:
 
 def read(data: bytes, options: ReadOptions) -> Contents:
     """The spectra of the sheet that the options name, or of the first that has some."""
-    import xlrd
-
     try:
         book = xlrd.open_workbook(
             file_contents=data,
@@ -45,7 +43,7 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         )
         sheets = [Sheet(s.name, not s.visibility, partial(_rows, s)) for s in book.sheets()]
         return read_sheets(sheets, options)
-    except (PeaksepError, MemoryError):
+    except PeaksepError, MemoryError:
         raise
     except Exception as error:  # xlrd lets the faults of struct and of its own indexing through
         if "encrypted" in str(error):
@@ -60,8 +58,6 @@ def _rows(sheet: Any) -> Iterator[Row]:
 
 def _value(cell: Any) -> object:
     """As openpyxl gives it. xlrd has a plain number for an error and for a truth value."""
-    import xlrd
-
     if cell.ctype == xlrd.XL_CELL_NUMBER:
         return int(cell.value) if cell.value.is_integer() and abs(cell.value) < 1e15 else cell.value
     if cell.ctype == xlrd.XL_CELL_ERROR:

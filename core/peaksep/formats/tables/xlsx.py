@@ -1,13 +1,14 @@
 """Excel workbooks (.xlsx), through openpyxl."""
 
-from __future__ import annotations
-
 import io
 import re
 import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import IO, Any
+lazy import zipfile
+
+lazy import openpyxl
 
 from peaksep.errors import PeaksepError
 from peaksep.formats import foreign
@@ -31,15 +32,13 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         with warnings.catch_warnings():  # about styles and extensions, which are not used
             warnings.simplefilter("ignore")
             return read_sheets(_sheets(data), options)
-    except (PeaksepError, MemoryError):
+    except PeaksepError, MemoryError:
         raise
     except Exception as error:  # zip, XML and openpyxl each have faults of their own
         raise PeaksepError(f"the workbook is cut short or damaged: {error}") from error
 
 
 def _sheets(data: bytes) -> list[Sheet]:
-    import zipfile
-
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
         if not any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in names):
@@ -63,8 +62,6 @@ def _sheets(data: bytes) -> list[Sheet]:
 
 
 def _load(data: bytes, formulas: bool) -> list[Any]:
-    import openpyxl
-
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
     return list(book.worksheets)
 

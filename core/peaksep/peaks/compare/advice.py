@@ -1,7 +1,5 @@
 """What the other rows of the comparison say about the fit in use."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

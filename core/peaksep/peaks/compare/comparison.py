@@ -6,8 +6,6 @@ same for every row, `AIC = m·ln(RSS/n) + 2p` and `BIC = m·ln(RSS/n) + p·ln(m)
 RSS is weighted by the noise, and `p` is the effective number of parameters.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

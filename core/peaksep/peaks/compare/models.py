@@ -4,8 +4,6 @@ The exact shapes are ranked by BIC. If the best of them leaves more than noise, 
 exact, and the real shape takes its place.
 """
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Callable, Iterable, Sequence

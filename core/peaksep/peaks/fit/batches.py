@@ -4,8 +4,6 @@ A fit that another start betters or rivals, whose background must bend, or whose
 all determined, is dropped. It is then made on its own, by the same functions.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 

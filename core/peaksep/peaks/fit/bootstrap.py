@@ -4,8 +4,6 @@ Shuffled residuals would lose the correlation, and blocks of them would lack the
 the fit absorbed. Unlike standard errors, these intervals follow bounds and curved valleys.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -3,8 +3,6 @@
 Each depends on the fit and the fit on them, so the two are found in turn until they agree.
 """
 
-from __future__ import annotations
-
 import contextlib
 from dataclasses import replace
 

@@ -6,8 +6,6 @@ the other at some place on that. Each peak traces a curve in the plane of those 
 limits are where the two curves cross.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What the user must know before trusting a fit: which checks are made, and in what order."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np

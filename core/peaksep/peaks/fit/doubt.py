@@ -5,8 +5,6 @@ count are yes-or-no choices, so the rejected side is fitted too, and what it wou
 in proportion to its probability, as in model averaging.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """One model fitted to one list of peaks, and from there the result that is reported."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

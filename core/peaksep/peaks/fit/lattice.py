@@ -6,8 +6,6 @@ at the corners of a lattice, and each pair then follows its own crossing by Newt
 on its own ends with the same steps, so both ways give the same number.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
@@ -32,10 +30,10 @@ _NEWTON_STEPS = 10  # a start that needs more is on its way to another crossing
 _ARRIVED = 1e-6  # in δ: well below the four decimals that a limit is given to
 _SEARCHED = 1e-2  # how exact the search's limits are, relatively
 # From the slope at five points to the first four derivatives.
-_STENCIL = np.array(
+_DIFFERENCES = np.array(
     [[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, -1], [-6, 12, 0, -12, 6]]
 )
-_STENCIL = _STENCIL / 12 / _STEP ** np.arange(4)[:, None]
+_STENCIL = _DIFFERENCES / 12 / _STEP ** np.arange(4)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +72,10 @@ class Outlines:
                 [limit(*_outlines(self.model, at), order) for at in self.places[rows]]
             )
             exact = self._followed(rows, order, searched[:, 2:])
-            close = np.abs(exact - searched[:, 0]) < _SEARCHED * (1 + searched[:, 0])
-            found[rows, 0], found[rows, 1] = np.where(close, exact, searched[:, 0]), searched[:, 1]
+            rough: Array = searched[:, 0]
+            close = abs(exact - rough) < _SEARCHED * (1 + rough)
+            found[rows, 0] = np.where(close, exact, rough)
+            found[rows, 1] = searched[:, 1]
         return found[:, 0].round(4), found[:, 1]
 
     def _from_lattice(self, rows: Rows, order: int, spacing: float, found: Array) -> Rows:

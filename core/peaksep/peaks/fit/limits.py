@@ -5,8 +5,6 @@ and `δ = |Δcenter| (1/FWHM_1 + 1/FWHM_2)`. Above the shoulder limit in δ the 
 valley, and above the detection limit it has the inflection points of two peaks.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 

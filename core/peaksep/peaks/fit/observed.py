@@ -4,8 +4,6 @@ The limit map judges a pair alone and without noise, so it can call a pair resol
 a third band fills, or whose lower peak nobody could see.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.batch import Each, at_index, column
@@ -45,7 +43,7 @@ def observed(x: Array, curve: Array, table: Array, noise: Array) -> Array:
             # A bump of width w and curvature c stands about c·w²/8 above its chord.
             bump = _dip(sign * bend[..., near], inside, ends) * narrower**2 / 8
             # The curvature of the taller peak's own flank makes no bump of the lower one.
-            shoulder = np.minimum(bump, np.minimum(np.abs(height), np.abs(other))) > least
+            shoulder = (bump > least) & (abs(height) > least) & (abs(other) > least)
             seen[..., at] = np.select([valley, shoulder], [0, 1], 2)
     return seen
 

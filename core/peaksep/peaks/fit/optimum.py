@@ -5,8 +5,6 @@ residual, a parameter on a bound, a badly determined peak), others start from re
 The starts are fixed, so the same input gives the same answer.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, combinations
@@ -97,7 +95,8 @@ def relative_errors(fit: LinearizedFit) -> Array:
     table, errors = fit.solution.table, np.where(np.isnan(fit.table), 0, fit.table)
     with np.errstate(divide="ignore", invalid="ignore"):
         of_height = errors[..., 1] / np.abs(table[..., 1])
-        vague = np.maximum(of_height, 4 * errors[..., 0] / table[..., 2])
+        of_center = 4 * errors[..., 0] / table[..., 2]
+        vague = np.maximum(of_height, of_center)
     pinned = [{"center", "fwhm"} <= {*peak.fixed} for peak in fit.solution.problem.peaks]
     return np.where(pinned, 0, np.where(np.isfinite(vague), vague, 1e9))
 

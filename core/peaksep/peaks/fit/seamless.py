@@ -1,7 +1,5 @@
 """One smooth background for a long spectrum whose segments were fitted apart."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import pairwise
 

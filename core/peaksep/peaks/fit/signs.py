@@ -3,8 +3,6 @@
 Each is a little looser than the notice's own test, which then decides on the rows that are marked.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

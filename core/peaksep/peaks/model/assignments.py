@@ -1,12 +1,9 @@
 """Labels for peaks from a TOML table of band assignments."""
 
-from __future__ import annotations
-
+import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import tomli
 
 from peaksep.errors import PeaksepError
 from peaksep.peaks.model.results import Separation
@@ -25,7 +22,7 @@ class Band:
 
 def read_bands(path: str | Path) -> tuple[Band, ...]:
     try:
-        table = tomli.loads(Path(path).read_text(encoding="utf-8-sig"))
+        table = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise PeaksepError(f"{path}: cannot read it: {error.strerror or error}") from error
     except ValueError as error:

@@ -4,8 +4,6 @@ They are written in `s`, which runs from −1 to 1 over their segment, so that t
 nearly independent. They are reported in x.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -116,7 +114,7 @@ class Smooth(Polynomial):
         jacobian[self._terms :] = np.vstack(
             [(FLANKS / (FLANKS + away)) ** 2 for away in (1 + s, 1 - s)]
         )
-        return values @ jacobian
+        return np.asarray(values @ jacobian)
 
 
 CURVES: dict[Background, Polynomial | Exponential] = {

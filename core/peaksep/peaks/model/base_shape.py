@@ -6,8 +6,6 @@ and tied as such. Only `Fano` keeps the width of its own convention. `extras` ha
 and one column a shape parameter.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """A model with its parameters known: the numbers, and the curves that follow from them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

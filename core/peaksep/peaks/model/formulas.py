@@ -1,10 +1,9 @@
 """Peak shapes, each beside its analytic derivatives. `base_shape` gives the conventions."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
+lazy from scipy.special import erfcx, wofz
 
 from peaksep.peaks.model.base_shape import Extra, Implied, Profile, Shape
 from peaksep.peaks.model.parameters import SHAPE_RANGES
@@ -246,8 +245,6 @@ class Voigt(_Rescaled):
     extras = (Extra("mix", 0.5, 0.0, 0.999),)  # the Faddeeva form is singular at 1
 
     def base(self, u: Array, extras: Array) -> Profile:
-        from scipy.special import wofz
-
         scale = np.sqrt(LN2 / (1 - extras))
 
         def faddeeva(at: Array) -> Profile:
@@ -261,8 +258,6 @@ class Voigt(_Rescaled):
         return g / top, slope / top, ((by_mix - g * (top_by_mix / top)) / top,)
 
     def unit_area(self, extras: Array) -> Array:
-        from scipy.special import erfcx
-
         scale = np.sqrt(LN2 / (1 - extras))
         area: Array = math.sqrt(math.pi) / (2 * scale * erfcx(extras * scale))
         return (area / self.half_width(extras)[0])[:, 0]

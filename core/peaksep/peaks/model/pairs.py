@@ -1,7 +1,5 @@
 """The verdict on two neighbouring peaks, and its words."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise

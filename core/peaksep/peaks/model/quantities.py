@@ -6,8 +6,6 @@ coordinates' covariance `C` the variance is `g C gᵀ`. So a share, a sum and a 
 errors, correlations included, in one way.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

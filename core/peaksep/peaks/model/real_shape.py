@@ -10,8 +10,6 @@ and a part of each band's own. So they cost little where they are small, and a b
 lopsided or flat-topped than instruments make it needs no second peak.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

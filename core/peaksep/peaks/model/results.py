@@ -1,7 +1,5 @@
 """What peak separation returns. Errors are one standard error, or None if there is none."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

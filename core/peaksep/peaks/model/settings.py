@@ -1,7 +1,5 @@
 """What the user asks of a fit: the peaks, their constraints, the model and the background."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """The results of many spectra that were fitted alike, as arrays. A row gives a `Separation`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cache

@@ -6,8 +6,6 @@ that is the textbook `σ² (JᵀJ)⁻¹`. What the priors leave open adds `σ² 
 bound are held there, so that the others keep their errors.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -5,8 +5,6 @@ square. A few such laws are tried by their likelihood, and then a slow trend alo
 detector has towards its ends. Differences remove a misfit, which would otherwise pass for noise.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -114,7 +112,9 @@ def _likeliest(squares: NDArray[Any], variances: NDArray[Any], prices: Array | f
     logs = np.log(variances) @ np.ones(count, dtype=variances.dtype)
     misfit = np.log(times(1 / variances, squares)) + logs / count
     deviance = _INDEPENDENT * count * misfit + prices
-    return np.where(deviance[:, 0] - deviance.min(axis=1) > _NEEDED, deviance.argmin(axis=1), 0)
+    return np.asarray(
+        np.where(deviance[:, 0] - deviance.min(axis=1) > _NEEDED, deviance.argmin(axis=1), 0)
+    )
 
 
 def _trend(squares: Array) -> Array:

@@ -7,8 +7,6 @@ flat; rolling off as after apodization, zero filling or drift; and such a hump o
 A misfit then counts as slow noise, and widens the errors as it should.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -125,7 +123,8 @@ def _likeliest(
     rest = np.full(len(top), np.inf)
     np.divide((power * ~kept).sum(axis=1), dof_above, out=rest, where=dof_above > 0)
     flat = (best == 0) & ((rest > _STILL_FLAT * scale) | (dof_above < _SLIGHT_TAIL * left))
-    bands = np.minimum(scale[:, None] / inverses[best], np.where(kept, np.inf, rest[:, None]))
+    ceiling: Array = np.where(kept, np.inf, rest[:, None])
+    bands = np.minimum(scale[:, None] / inverses[best], ceiling)
     reached = frequency[np.minimum(top, dof.shape[1]) - 1]
     length = np.maximum(lengths[best], 0.5 / np.maximum(reached, 1e-300))
     trusted = np.where(best == 0, total, np.minimum(total, 1.5 * at_index(seen, best)))
@@ -160,7 +159,8 @@ def _trials(size: int) -> _Trials:
     edges = np.concatenate([np.geomspace(1, count, 48), np.linspace(0, count, 25)])
     starts = np.array(sorted(set(edges.astype(int).tolist())))
     starts = starts[starts < count - 1]
-    frequency = (starts + np.append(starts[1:], count) - 1) / (2 * size)
+    stops: NDArray[np.intp] = np.append(starts[1:], count)
+    frequency = (starts + stops - 1) / (2 * size)
     cutoffs = np.geomspace(0.7, 2 / size, int(4 * math.log(size)))[:, None]
     z = (frequency / cutoffs) ** 2
     drift = 1 / (1 + (np.sin(np.pi * frequency) / (2 * cutoffs)) ** 2)

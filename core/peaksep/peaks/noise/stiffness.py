@@ -1,7 +1,5 @@
 """How stiff the background is, as the data says: by marginal likelihood, with the peaks free."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product

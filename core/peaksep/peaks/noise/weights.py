@@ -6,8 +6,6 @@ noise that would average to as much over half a band's width. So a strong band's
 for peaks nor drown a faint band beside it, and they show in the errors.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.peaks.noise.covariance import LinearizedFit

@@ -1,7 +1,5 @@
 """Peak candidates: minima of the second derivative and maxima of the fourth, above their noise."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

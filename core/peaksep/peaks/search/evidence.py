@@ -1,7 +1,5 @@
 """What shows of a peak without any fit, looked for at several smoothing widths."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property

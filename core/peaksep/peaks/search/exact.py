@@ -5,8 +5,6 @@ marginal likelihood. Peaks that it needs beyond the real shape's pay a surcharge
 band and two exact ones explain the data alike, it is one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -5,8 +5,6 @@ It then does so again under an exact shape, which can tell closer peaks apart, a
 if it explains the data better. Nothing is random, so the same input gives the same answer.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress

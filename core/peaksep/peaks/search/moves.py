@@ -1,7 +1,5 @@
 """The steps of the search, one peak more or one fewer, each tried among its neighbours only."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from copy import copy

@@ -1,7 +1,5 @@
 """Peaks that no gain in fit makes believable."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.peaks.model.editing import unconstrained
@@ -34,9 +32,8 @@ def vanished(solution: Solution) -> Mask:
     """Those of them that have shrunk to nothing or to a spike."""
     points = solution.problem.points
     center, height, fwhm = solution.table[:, :3].T
-    steps = np.minimum(
-        np.interp(center, points.spectrum.x[1:], np.diff(points.spectrum.x)), points.step
-    )
+    local = np.interp(center, points.spectrum.x[1:], np.diff(points.spectrum.x))
+    steps = np.minimum(local, points.step)
     return _own(solution, (height == 0) | (fwhm < _NARROWEST * steps))
 
 

@@ -1,7 +1,5 @@
 """Where the residual asks for one more peak: score tests of new peaks, and of splits."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 

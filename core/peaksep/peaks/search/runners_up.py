@@ -1,7 +1,5 @@
 """The fits that the search did not choose: one peak fewer, and one more."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Iterator

@@ -5,8 +5,6 @@ penalty has to exceed its price and the Occam factor of its shape. A peak that s
 judged to first order. One that overlaps others is judged by fitting them with it and without.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

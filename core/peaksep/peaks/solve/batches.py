@@ -4,8 +4,6 @@ The arrays of the points, the start and the solution gain a leading axis. `take`
 rows as a smaller batch, or one row as an ordinary single fit.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace

@@ -5,8 +5,6 @@ parameter in turn, and last the background's. Each is `factor · free[owner] + o
 the height of a peak whose area is tied.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The descents of a batch, side by side. Each takes the steps that `minimize` would take alone."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

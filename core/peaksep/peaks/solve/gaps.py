@@ -1,7 +1,5 @@
 """Peaks that stand where points were left out."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.peaks.solve.problem import Solution

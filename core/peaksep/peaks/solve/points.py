@@ -1,7 +1,5 @@
 """The points that a fit sees."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property

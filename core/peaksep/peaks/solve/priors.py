@@ -1,7 +1,5 @@
 """Gaussian priors on the real shape and on the smooth background, as a penalty on the RSS."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -101,7 +99,8 @@ def new_anchors(points: FitPoints, background: Piecewise, values: Array) -> tupl
     blocks = np.array_split(np.arange(len(x)), min(len(x), _FLOOR_BLOCKS))
     lowest = np.array([block[np.argmin(y[block])] for block in blocks])
     # An end of the range may lie high on a band, so only the stretch between valleys counts.
-    valleys = np.flatnonzero(np.diff(np.sign(np.diff(y[lowest]))) > 0) + 1
+    slopes = np.sign(np.diff(y[lowest]))
+    valleys = np.flatnonzero(slopes[1:] > slopes[:-1]) + 1
     if len(valleys) < _FEWEST_VALLEYS:
         return ()
     lowest = lowest[valleys[0] : valleys[-1] + 1]
@@ -136,7 +135,8 @@ def most_bend(points: FitPoints, widest: float) -> tuple[float, float, float]:
     """The largest curvature and flanks that the spectrum's own floor makes believable."""
     y, reach = points.spectrum.y, max(3, round(widest / points.step / 2))
     lows = np.minimum.reduceat(y, np.arange(0, len(y), reach))
-    floor = np.minimum(lows, np.append(lows[1:], np.inf)) if len(lows) > 4 else lows
+    following = np.append(lows[1:], np.inf)
+    floor = np.minimum(lows, following) if len(lows) > 4 else lows
     least = _FLATTEST * points.span
     return (
         _BEND * float(np.ptp(floor)) + least,

@@ -4,8 +4,6 @@ What is minimised is the weighted RSS plus, where the shape or the background ha
 `variance · (θ − mean)ᵀ precision (θ − mean)`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -134,7 +132,9 @@ class Problem:
     def sum_of(self, table: Array, background: Array, x: Array) -> Array:
         """Of any peaks, and the background with these coefficients."""
         if self.stiffness and x is self.points.x:  # its many polynomials are known there
-            return self.peak_sum(table, x) + background @ self.points.basis(self.background)
+            return np.asarray(
+                self.peak_sum(table, x) + background @ self.points.basis(self.background)
+            )
         return self.peak_sum(table, x) + self.background.curve(x, background)
 
     def expand(self, free: Array) -> Array:

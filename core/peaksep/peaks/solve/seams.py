@@ -1,7 +1,5 @@
 """Where a long spectrum is cut, so that time and memory grow only as the number of its bands."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.spectrum import Array

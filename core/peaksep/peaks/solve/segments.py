@@ -1,7 +1,5 @@
 """Segments: stretches of a spectrum that are fitted apart, each with its own background."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise

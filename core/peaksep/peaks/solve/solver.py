@@ -7,8 +7,6 @@ again. For problems of this size the general solvers spend most of their time ou
 arithmetic: see the fitting benchmark.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -90,7 +88,7 @@ def _solved(matrix: Array, right: Array) -> Array:
     except np.linalg.LinAlgError:  # two peaks are the same to the last digit
         if matrix.ndim == 2:
             return np.asarray(np.linalg.lstsq(matrix, right)[0])
-        return np.array(list(map(_solved, matrix, right)))
+        return np.array(list(map(_solved, matrix, right, strict=False)))
 
 
 @dataclass(frozen=True, eq=False)

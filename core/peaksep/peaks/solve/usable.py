@@ -1,7 +1,5 @@
 """Which points of a spectrum are fitted."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A 2D correlation: its maps, power spectra, slices and dynamic spectra."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial

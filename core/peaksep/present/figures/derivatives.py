@@ -1,7 +1,5 @@
 """A spectrum over its derivatives."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Peaks on a spectrum: guessed, fitted, and compared through their derivatives."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -109,7 +107,7 @@ def fits_plate(name: str, caption: str, fits: Sequence[Fit], headings: Sequence[
         return replace(figure, charts=[replace(figure.charts[0], heading=heading)])
 
     size = (6.5, 0.7 + 1.9 * math.ceil(len(fits) / 2))
-    return Plate(name, caption, lambda: list(map(panel, fits, headings)), size)
+    return Plate(name, caption, lambda: list(map(panel, fits, headings, strict=False)), size)
 
 
 def peak_positions(centers: Mapping[int, float]) -> dict[int, str]:

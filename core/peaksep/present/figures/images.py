@@ -1,7 +1,5 @@
 """A fitted map as images: of a peak's parameter, or of a quantity."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The limit map of Vandeginste and De Galan, with a pair of peaks on it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """A whole spectrum with its regions and their fits."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A fitted series: its trends, and a few of its fits."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A self-association analysis: the species' spectra, their polynomials and their shares."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

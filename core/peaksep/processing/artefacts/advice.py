@@ -1,7 +1,5 @@
 """Faults that only the user can cure: air in the beam, bands that point down, and fringes."""
 
-from __future__ import annotations
-
 from functools import cache
 
 import numpy as np
@@ -181,7 +179,8 @@ def _hangs_from(powers: Array, y: Array, noise: Array) -> Mask:
         rest = y - times(powers, level)
         down, up = -rest.min(axis=1), rest.max(axis=1)
         possible = (down > up / (1 + (turn == 0) / 2)) & (down + up > 2 * _CLEAR * noise)
-        rows, y, noise, rest, down, up = (a[possible] for a in (rows, y, noise, rest, down, up))
+        rows = rows[possible]
+        y, noise, rest, down, up = (a[possible] for a in (y, noise, rest, down, up))
         if not rows.size:
             return found
         weighted = powers.T / np.maximum(np.abs(rest), column(0.02 * down))[:, None]

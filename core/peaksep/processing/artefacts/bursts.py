@@ -4,8 +4,6 @@ They are rays that grazed the detector and hit several pixels, cold pixels or a 
 frame, and first or last points that are dead. The break is so plain that no band need be modelled.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.batch import Rows

@@ -1,7 +1,5 @@
 """Noisy ends: beyond the cut-off of a window, a solvent or a detector, y is noise over noise."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.processing.artefacts.roughness import FOURTH_GAIN, block_spread, counting_noise
@@ -52,7 +50,7 @@ def _noisy_points(y: Array, rough: Array, usual: float) -> int:
     rest = np.sort(y[count : len(y) - count // 2])
     bands = rest[-1 - len(rest) // 200] - rest[len(rest) // 200]
     drowned = np.flatnonzero(noise[: count // _BLOCK] > max(_WILD * usual, _DROWNING * bands))
-    if not drowned.size or drowned[0] > max(1, drowned[-1] // 2):
+    if not drowned.size or drowned[0] > max(1, int(drowned[-1]) // 2):
         return 0
     blocks = y[: (drowned[-1] + 1) * _BLOCK].reshape(-1, _BLOCK)[drowned]
     level, wild = np.median(blocks, axis=1), noise[drowned]

@@ -5,8 +5,6 @@ about their size from one end of the range to the other. They are sought in the 
 the wings of bands hardly reach, on copies of the spectrum with ever fewer points.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ A cubic and a step are fitted around every interval, which is one convolution. A
 gives a step there, but not one that leaves only noise, nor one that ends so abruptly.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

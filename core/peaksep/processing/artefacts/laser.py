@@ -4,8 +4,6 @@ Behind the filter y lies on a floor. At its edge y rises within some tens of cm-
 it then keeps, whereas after a band it comes down again.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -5,8 +5,6 @@ band underneath. One adds a real line, which has flanks however narrow it is. Th
 run of points. It is a ray only if the run explains the points far better than any line does.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import compress

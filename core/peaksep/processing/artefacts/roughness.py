@@ -1,7 +1,5 @@
 """Quick local measures of noise, which an artefact must stand out from."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Finding the points where a detector or the software ran out of range."""
 
-from __future__ import annotations
-
 import math
 from itertools import product
 
@@ -159,9 +157,8 @@ def _are_rounded(y: Array, starts: Rows, ends: Rows, level: Each, span: Each) ->
     lengths = ends - starts
     middle, third = starts + lengths // 2, np.maximum(lengths // 6, 1)
     height = y[middle] - level
-    at = np.minimum(
-        np.maximum(middle + np.arange(-1, 2)[:, None], starts + third), ends - third - 1
-    )
+    around = middle + np.arange(-1, 2)[:, None]
+    at = np.clip(around, starts + third, ends - third - 1)
     sagging = (y[at] - (y[at - third] + y[at + third]) / 2 > height / 16).sum(axis=0)
     return np.asarray((height < _SAG * span) | (sagging >= np.where(lengths > 2 * _SHORT, 2, 3)))
 

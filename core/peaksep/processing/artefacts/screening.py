@@ -1,7 +1,5 @@
 """Leaving out what is not the sample's, and saying so."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar

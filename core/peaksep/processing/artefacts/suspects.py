@@ -4,8 +4,6 @@ Each detector has a first stage that takes a whole batch. The few rows that it m
 to the detector itself.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -4,8 +4,6 @@ A measured zero has neighbours that come down to it: low counts, or a baseline t
 zero. A stand-in breaks off a curve that was going elsewhere, or is exact where all else is noisy.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from peaksep.processing.artefacts.roughness import counting_noise, least_step

@@ -9,8 +9,6 @@ A misfit that every spectrum has in common does not average out, as noise does. 
 residual is measured too, and what it has beyond chance is added to `V` once for the whole series.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

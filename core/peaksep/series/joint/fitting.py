@@ -1,7 +1,5 @@
 """The global fit: chosen parameters have one value in all spectra, and the rest are free."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -168,7 +166,7 @@ def _warnings(
     if len(light):
         more = f" and {len(light) - 1} more" if len(light) > 1 else ""
         yield (
-            f"The residual of {members[light[0]].spectrum.name}{more} is far above the usual, "
+            f"The residual of {members[int(light[0])].spectrum.name}{more} is far above the usual, "
             "so it counts for less in the shared parameters."
         )
 

@@ -1,7 +1,5 @@
 """One list of peaks and one model for a global fit, where the user left them open."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Sequence
 from dataclasses import replace

@@ -4,8 +4,6 @@ Several starts are tried on a sample of the spectra, which costs the same howeve
 is. Only the best, and a rival that the sample cannot rule out, go on to all of them.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator, Sequence

@@ -8,8 +8,6 @@ spectrum, so the normal matrix is an arrow:
     | B₂      D₂  |
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 

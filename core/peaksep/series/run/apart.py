@@ -1,7 +1,5 @@
 """Fitting each spectrum on its own: the rounds of work, and what is finished so far."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path

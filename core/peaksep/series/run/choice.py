@@ -3,15 +3,12 @@
 Areas from different shapes differ, so a choice for each spectrum would put steps in a trend.
 """
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
@@ -30,8 +27,6 @@ from peaksep.series.run.pool import Pool
 from peaksep.series.run.work import Task
 from peaksep.spectrum import Spectrum
 
-Found = TypeVar("Found")
-
 _SAMPLES = (4, 100)  # the second only if none of the first can be fitted
 _SEARCHED = 500  # spectra among which the bands are looked for, if the first four lack them
 
@@ -44,7 +39,9 @@ def choose_model(
         return plan
     poll = partial(progress, 0.0, "Choosing the model")
 
-    def each(work: Callable[..., dict[int, Found]], sample: Sequence[Task]) -> dict[int, Found]:
+    def each[Found](
+        work: Callable[..., dict[int, Found]], sample: Sequence[Task]
+    ) -> dict[int, Found]:
         parts = pool.map(partial(work, plan), sample, poll, pack)
         return dict(sorted(item for part in parts for item in part.items()))
 

@@ -1,7 +1,5 @@
 """Progress in words, with the time left."""
 
-from __future__ import annotations
-
 from collections import deque
 from time import monotonic
 

@@ -3,8 +3,6 @@
 Dask waits for workers without end, and a worker with other code may never get to report it.
 """
 
-from __future__ import annotations
-
 import asyncio
 import contextlib
 import inspect
@@ -17,9 +15,13 @@ from concurrent.futures import Executor
 from functools import partial
 from time import monotonic, sleep
 from typing import Any
+lazy import hashlib
+lazy from importlib.util import find_spec
+lazy from pathlib import Path
 
 from peaksep.errors import PeaksepError
 from peaksep.series.failure import WorkersLost
+lazy from peaksep.version import __version__
 
 _PATIENCE = 5.0  # seconds for an answer
 _GRACE = 5.0  # seconds without a worker, or its heartbeat, of which it has two a second
@@ -32,14 +34,8 @@ def _release() -> Callable[[], str]:
     """A function that names the peaksep where it runs. Being local, it travels as its code."""
 
     def release() -> str:
-        import hashlib
-        from importlib.util import find_spec
-        from pathlib import Path
-
         if not ((spec := find_spec("peaksep")) and spec.origin):
             return "no peaksep"
-        from peaksep.version import __version__
-
         digest, folder = hashlib.sha256(), Path(spec.origin).parent
         for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.py")):
             digest.update(
@@ -153,7 +149,7 @@ class Cluster(contextlib.ExitStack):
     def _ask(self, whom: str, call: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
         try:
             return self._client.sync(partial(call, *arguments, **named), callback_timeout=_PATIENCE)
-        except (OSError, asyncio.TimeoutError, AttributeError, RuntimeError) as error:
+        except (TimeoutError, OSError, AttributeError, RuntimeError) as error:
             raise self._lost(f"{whom} does not answer") from error
 
     def _lost(self, what: str) -> WorkersLost:

@@ -3,8 +3,6 @@
 Their free fits would be the slowest of a map, and worthless, so they wait for the series' values.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The fit of one spectrum of a series."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from peaksep.notices import Notice

@@ -1,7 +1,5 @@
 """The inputs of a series as tasks, and the finished tasks as a `SeriesFit`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -106,7 +104,7 @@ class Inputs:
 def _is_large(path: Path) -> bool:
     try:
         return path.stat().st_size > _LARGE_FILE
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return False
 
 

@@ -5,8 +5,6 @@ release, the settings and the prepared points, so a result is reused only where 
 give the same.
 """
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import json

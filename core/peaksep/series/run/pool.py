@@ -4,8 +4,6 @@ Items go out in batches of a fraction of a second, a few at a time, so memory do
 their number and a stop is quick.
 """
 
-from __future__ import annotations
-
 import contextlib
 import os
 import pickle
@@ -16,7 +14,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
 from peaksep.errors import PeaksepError
 from peaksep.progress import Progress, Stopped
@@ -27,13 +25,9 @@ from peaksep.series.run.processes import (
     spawning,
     started_early,
 )
+lazy from peaksep.series.run.cluster import Cluster
 
-if TYPE_CHECKING:
-    from peaksep.series.run.cluster import Cluster
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-Function = Callable[[list[Item], Progress], Result]
+type Function[Item, Result] = Callable[[list[Item], Progress], Result]
 
 _WORTH_A_POOL = 1.0  # seconds of work left; starting the processes takes about a third of that
 _MANY = 300  # so many items are worth a pool without timing any
@@ -104,8 +98,6 @@ class Pool(contextlib.ExitStack):
         self._started: list[Future[None]] = []
         self._cluster: Cluster | None = None
         if cluster:
-            from peaksep.series.run.cluster import Cluster
-
             self._cluster = self.enter_context(Cluster(cluster))
             self._executor, self.size = self._cluster.executor, self._cluster.size
 
@@ -118,7 +110,7 @@ class Pool(contextlib.ExitStack):
         """How many tasks run at once outside this process."""
         return self.size if self._cluster else _helpers(self.size)
 
-    def map(
+    def map[Item, Result](
         self,
         function: Function[Item, Result],
         items: Sequence[Item],
@@ -194,7 +186,7 @@ class Pool(contextlib.ExitStack):
         each = 2 if len(queue.places) > 2 * self.size * queue.least else 1
         return sum(not future.done() for future in running) < each * self._others
 
-    def _submit(
+    def _submit[Item, Result](
         self,
         function: Function[Item, Result],
         queue: _Queue,
@@ -212,7 +204,7 @@ class Pool(contextlib.ExitStack):
                 raise self._cluster.failed(error) from error
             raise
 
-    def _finished(
+    def _finished[Result](
         self, running: dict[Future[tuple[Result, float]], list[int]], queue: _Queue, patience: float
     ) -> Iterator[Result]:
         done = wait(running, patience, FIRST_COMPLETED).done if running else set()
@@ -220,7 +212,7 @@ class Pool(contextlib.ExitStack):
         for future in sorted(done, key=lambda each: each.cancelled() or bool(each.exception())):
             try:
                 result, seconds = future.result()
-            except (PeaksepError, Stopped):
+            except PeaksepError, Stopped:
                 raise
             except Exception as error:
                 cause = str(error).partition("\n")[0] or type(error).__name__
@@ -250,7 +242,7 @@ def _arrive(function: object) -> None:
     """Receiving the function has imported all that it needs."""
 
 
-def _run(function: Function[Item, Result], items: list[Item]) -> tuple[Result, float]:
+def _run[Item, Result](function: Function[Item, Result], items: list[Item]) -> tuple[Result, float]:
     start = time.thread_time()
     with one_thread():
         result = function(items, check_stop)

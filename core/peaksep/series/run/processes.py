@@ -1,7 +1,5 @@
 """Worker processes, which never outlive their parent."""
 
-from __future__ import annotations
-
 import contextlib
 import gc
 import multiprocessing
@@ -16,6 +14,9 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+lazy from concurrent.futures import ProcessPoolExecutor
+
+lazy from threadpoolctl import threadpool_limits
 
 from peaksep.progress import Stopped
 
@@ -31,8 +32,6 @@ _stop, _limited = threading.Event(), threading.Event()  # only ever set in a wor
 
 def one_thread() -> Any:
     """A context with one BLAS thread: faster on small matrices, and the same sums everywhere."""
-    from threadpoolctl import threadpool_limits
-
     return contextlib.nullcontext() if _limited.is_set() else threadpool_limits(1)
 
 
@@ -61,8 +60,6 @@ def _import(module: str) -> None:
 
 @contextlib.contextmanager
 def process_executor(size: int) -> Iterator[Executor]:
-    from concurrent.futures import ProcessPoolExecutor
-
     if size in _early:
         yield _early[size]
         return

@@ -4,8 +4,6 @@ Every spectrum starts from the same guesses and never from its neighbour's resul
 the results do not depend on the number of workers, or on where a run was interrupted.
 """
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace

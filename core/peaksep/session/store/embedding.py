@@ -4,8 +4,6 @@ A few spectra are lists of numbers, which people can read. More are packed as ba
 little-endian doubles, because a TOML parser takes seconds and gigabytes for millions of numbers.
 """
 
-from __future__ import annotations
-
 import base64
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Paths in a session: relative to its folder, and found again when a file has moved."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import itertools

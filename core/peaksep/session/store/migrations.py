@@ -5,8 +5,6 @@ function that turns the previous format's tables into the new one's, and freeze 
 new format beside tests/core/session/format2/.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any

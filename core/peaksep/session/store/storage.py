@@ -1,14 +1,11 @@
 """A session as a TOML file that people can read and edit."""
 
-from __future__ import annotations
-
 import contextlib
 import re
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-import tomli
 
 from peaksep.checking import hints_of
 from peaksep.codec import BadValue, build, check_keys, decode, encode, expect_table
@@ -100,12 +97,12 @@ def load_session(path: Path | str, progress: Progress = silent, *, sources: bool
     path = Path(path)
     text = _read_text(path)
     try:
-        document = migrations.upgrade(tomli.loads(text))
+        document = migrations.upgrade(tomllib.loads(text))
         return _decode(document, Folder(path), progress, sources)
     except BadValue as error:
         line = f", line {toml_text.line_of(text, error.where)}" if error.where else ""
         raise PeaksepError(f"{path}{line}: {error}") from error
-    except tomli.TOMLDecodeError as error:
+    except tomllib.TOMLDecodeError as error:
         raise PeaksepError(f"{path}, line {error.lineno}: {_syntax(error, text)}") from error
     except (RecursionError, ValueError) as error:  # nesting or digits beyond the parser's limits
         raise PeaksepError(f"{path}: it is not valid TOML") from error
@@ -124,7 +121,7 @@ def _read_text(path: Path) -> str:
         raise PeaksepError(f"{path}, line {line}: it is no session, or not in UTF-8") from error
 
 
-def _syntax(error: tomli.TOMLDecodeError, text: str) -> str:
+def _syntax(error: tomllib.TOMLDecodeError, text: str) -> str:
     line = "".join(text.split("\n")[error.lineno - 1 : error.lineno]).strip()
     advice = ""
     if "\\" in line:

@@ -4,8 +4,6 @@ The keys at the top of a session are those of the whole spectrum, with the list 
 spectra use unless they have their own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any

@@ -1,7 +1,5 @@
 """The sources of a session as TOML tables, and opening them again."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Sequence

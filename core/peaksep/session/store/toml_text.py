@@ -4,16 +4,14 @@ tomli-w spells the values. It would put each number of a list on a line of its o
 a range four lines and an embedded spectrum thousands, so the layout is done here.
 """
 
-from __future__ import annotations
-
 import base64
 import bisect
 import functools
 import re
+import tomllib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import tomli
 import tomli_w
 
 from peaksep.codec import KeyPath
@@ -101,7 +99,7 @@ def _key(key: str) -> str:
 def line_of(text: str, where: KeyPath) -> int:
     """The line, from 1, of the statement that brings `where` into the document.
 
-    tomli keeps no positions, so search for the shortest beginning of the text that has it.
+    tomllib keeps no positions, so search for the shortest beginning of the text that has it.
     """
     lines = text.split("\n")
     starts = [number for number, line in enumerate(lines) if _STATEMENT.match(line)]
@@ -110,8 +108,8 @@ def line_of(text: str, where: KeyPath) -> int:
     def has_it(statement: int) -> bool:
         for end in ends[statement:]:
             try:
-                return _holds(tomli.loads("\n".join(lines[:end]) + "\n"), where)
-            except tomli.TOMLDecodeError:
+                return _holds(tomllib.loads("\n".join(lines[:end]) + "\n"), where)
+            except tomllib.TOMLDecodeError:
                 continue  # cut inside a long text that looks like a statement
         return True
 
@@ -128,6 +126,6 @@ def _holds(document: Any, where: KeyPath) -> bool:
     try:
         for part in where:
             document = document[part]
-    except (LookupError, TypeError):
+    except LookupError, TypeError:
         return False
     return True

@@ -3,8 +3,6 @@ from dataclasses import replace
 
 import pytest
 
-from peaksep.export import writer
-from peaksep.peaks import separation
 from peaksep.peaks.model.settings import Choices, FitSettings, Peak
 from peaksep_tui.panes.fit.results import details
 from tests.tui.panes.bands import GUESSES, TRUTH, bands, prose, result, table
@@ -79,7 +77,7 @@ async def test_escape_stops_a_fit_and_it_stays_stopped(monkeypatch):
         while not threading.Event().wait(0.005):
             progress(0.5, "")
 
-    monkeypatch.setattr(separation, "separate", endless)
+    monkeypatch.setattr("peaksep.session.analyses.separate", endless)
     async with running(bands()) as user:
         user.send("f")
         await user.settle(jobs=False)
@@ -103,7 +101,7 @@ async def test_there_is_a_plot_while_a_fit_runs(monkeypatch):
 
     async with running(bands()) as user:
         await user.press("4")
-        monkeypatch.setattr(separation, "separate", endless)
+        monkeypatch.setattr("peaksep.session.analyses.separate", endless)
         await until_shown(user, "fourth derivative", "g", "up", "enter", "5")
     async with running(bands()) as user:
         await until_shown(user, "absorbance", "f")
@@ -111,7 +109,10 @@ async def test_there_is_a_plot_while_a_fit_runs(monkeypatch):
 
 async def test_typed_peaks_are_fitted_for_an_export(tmp_path, monkeypatch):
     written = []
-    monkeypatch.setattr(writer, "write_bundle", lambda bundle, *_: written.append(bundle) or [])
+    monkeypatch.setattr(
+        "peaksep_tui.commands.exporting.write_bundle",
+        lambda bundle, *_: written.append(bundle) or [],
+    )
     async with running(bands()) as user:
         await user.answer(f"x{tmp_path}")
         assert "peaks" in [each.name for each in written[0].tables]

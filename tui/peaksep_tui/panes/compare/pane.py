@@ -1,7 +1,5 @@
 """Pane 5: models and peak lists side by side."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial

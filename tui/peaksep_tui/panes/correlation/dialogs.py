@@ -1,7 +1,5 @@
 """What the 2D pane asks and tells: the reference, the settings, the findings and the guesses."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from peaksep.correlation.bands import guesses

@@ -1,7 +1,5 @@
 """Pane 7: two-dimensional correlation of the series."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 

@@ -1,7 +1,5 @@
 """What the 2D pane shows beside the map: curves, and a table that follows the crosshair."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from textual.app import ComposeResult

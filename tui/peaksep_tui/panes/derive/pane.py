@@ -1,7 +1,5 @@
 """Pane 2: the derivatives, and the candidates that they show."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """Changing the smoothing, the sharpening and the deconvolution."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -9,7 +7,7 @@ from peaksep.errors import PeaksepError
 from peaksep.processing.derivatives import Derivatives, DeriveSettings
 from peaksep.rounding import plain
 from peaksep.session.document import Session
-from peaksep.setting import FormField, S
+from peaksep.setting import FormField, Settings
 from peaksep_tui.dialogs.form import Form
 from peaksep_tui.panes.base import Pane
 
@@ -48,7 +46,7 @@ def ask_deconvolution(pane: Pane) -> None:
     _ask(pane, "Deconvolution", now.deconvolution, lambda new: replace(now, deconvolution=new))
 
 
-def _ask(
+def _ask[S: Settings](
     pane: Pane,
     title: str,
     settings: S,

@@ -1,7 +1,5 @@
 """Pane 4: the fit, its results and its warnings."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

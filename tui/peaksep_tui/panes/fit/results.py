@@ -1,7 +1,5 @@
 """A fit's numbers as the Fit pane shows them."""
 
-from __future__ import annotations
-
 import math
 
 from rich.text import Text

@@ -1,7 +1,5 @@
 """Pane 6: whether each pair of neighbouring peaks can be told apart."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial

@@ -1,7 +1,5 @@
 """The Load pane's two plots: what goes into the processing, and what comes out."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

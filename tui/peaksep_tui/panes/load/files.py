@@ -1,7 +1,5 @@
 """The file behind a spectrum: what it says, and reading it in another way."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

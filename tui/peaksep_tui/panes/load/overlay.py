@@ -1,7 +1,5 @@
 """Several spectra in one of the Load pane's plots, overlaid or stacked."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace

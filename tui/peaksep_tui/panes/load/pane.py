@@ -1,7 +1,5 @@
 """Pane 1: the open spectra, the range and the processing steps."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 

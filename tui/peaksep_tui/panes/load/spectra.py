@@ -1,7 +1,5 @@
 """The Load pane's list of spectra, with their series values."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from rich.text import Text

@@ -1,7 +1,5 @@
 """The Load pane's list of processing steps."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path

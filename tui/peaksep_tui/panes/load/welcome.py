@@ -1,7 +1,5 @@
 """What a bare `peaksep` shows: how to begin, recent sessions and the examples."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 from typing import cast

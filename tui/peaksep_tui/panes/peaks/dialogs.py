@@ -1,7 +1,5 @@
 """The Peaks pane's questions. Each refuses a bad answer in place."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path

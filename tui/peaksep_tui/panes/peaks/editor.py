@@ -1,7 +1,5 @@
 """The selected guess and parameter, which the Peaks pane's keys and dialogs edit."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from peaksep.errors import PeaksepError

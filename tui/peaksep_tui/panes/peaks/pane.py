@@ -1,7 +1,5 @@
 """Pane 3: the guesses, as an editable table under a live plot."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial

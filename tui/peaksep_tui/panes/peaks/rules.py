@@ -1,7 +1,5 @@
 """One guess as the Peaks pane shows it, and what typing or nudging makes of it."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import re

@@ -1,7 +1,5 @@
 """The Series pane's questions."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from peaksep.series.failure import Failure

@@ -1,7 +1,5 @@
 """One list of peaks for the series, found from all its spectra."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,6 +10,7 @@ from peaksep.progress import Progress
 from peaksep_tui.commands.analysis import CHANGED, FINDING
 from peaksep_tui.shell.app import Shell
 from peaksep_tui.shell.jobs import ThreadJob
+lazy from peaksep.series.common import with_common_peaks
 
 Found = dict[int, tuple[Peak, ...] | PeaksepError]
 """By region."""
@@ -24,8 +23,6 @@ def find_for_all(shell: Shell, then: Callable[[], None]) -> None:
     parts = list(before.parts.values()) if before.shows_all_regions else [before]
 
     def work(progress: Progress) -> Found:
-        from peaksep.series.common import with_common_peaks
-
         series, found = workspace.included(before), Found()
         for part in parts:
             try:

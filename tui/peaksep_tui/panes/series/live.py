@@ -1,7 +1,5 @@
 """Watching a folder from the app: each new file joins the session together with its fit."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial

@@ -1,7 +1,5 @@
 """Pane 9: the peaks fitted in every spectrum, as trends or as images."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """A map as an image, with the fit of the pixel under the cursor beside it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from rich.text import Text

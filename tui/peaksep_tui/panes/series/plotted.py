@@ -1,7 +1,5 @@
 """What the Series pane plots, as a trend or as an image."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 from peaksep.findings.series import SeriesFindings

@@ -1,7 +1,5 @@
 """The fit of the selected spectrum with its points, which the steps may take a while to give."""
 
-from __future__ import annotations
-
 from peaksep.peaks.model.results import Fit
 from peaksep.series.failure import Failure
 from peaksep.series.results import SeriesFit

@@ -1,7 +1,5 @@
 """A fitted series as table rows."""
 
-from __future__ import annotations
-
 from rich.text import Text
 
 from peaksep.notices import as_notice

@@ -1,7 +1,5 @@
 """Artefacts on the screen, and the key that switches their handling off and on."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 

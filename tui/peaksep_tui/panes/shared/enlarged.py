@@ -1,7 +1,5 @@
 """The key z, which gives one of a pane's two parts all the room."""
 
-from __future__ import annotations
-
 from enum import Enum
 
 

@@ -1,7 +1,5 @@
 """What the Peaks and Fit panes share: the keys that set up a fit."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial

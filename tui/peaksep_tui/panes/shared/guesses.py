@@ -1,7 +1,5 @@
 """Adding guesses, as the Derive and Peaks panes do."""
 
-from __future__ import annotations
-
 from peaksep.errors import PeaksepError
 from peaksep.peaks.model import editing
 from peaksep.peaks.model.settings import Peak

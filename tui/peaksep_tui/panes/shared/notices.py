@@ -1,7 +1,5 @@
 """Warnings in the few lines that a pane has for them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

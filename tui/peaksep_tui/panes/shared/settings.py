@@ -1,18 +1,16 @@
 """Asking for one setting, with the help that its declaration gives."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 
 from peaksep.session.document import Session
-from peaksep.setting import S
+from peaksep.setting import Settings
 from peaksep_tui.dialogs.form import Form
 from peaksep_tui.panes.base import Pane
 from peaksep_tui.widgets.actions import Action
 
 
-def ask_setting(
+def ask_setting[S: Settings](
     pane: Pane, settings: S, stored: Callable[[S], Session], name: str, title: str
 ) -> None:
     """`stored` gives the session that holds the changed settings."""
@@ -21,7 +19,7 @@ def ask_setting(
     pane.ask(Form(title, settings, lambda new: pane.change(stored(new), title.lower()), fields))
 
 
-def other_settings(
+def other_settings[S: Settings](
     pane: Pane, settings: S, stored: Callable[[S], Session], with_keys: tuple[str, ...]
 ) -> list[Action]:
     """An entry in the palette for each setting that has no key, so that a new one is in reach."""

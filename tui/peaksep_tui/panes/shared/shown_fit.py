@@ -1,7 +1,5 @@
 """The fit as the Fit, Compare and Limits panes get it."""
 
-from __future__ import annotations
-
 from peaksep.errors import PeaksepError
 from peaksep.peaks.model.results import Separation
 from peaksep.session.memo import Key

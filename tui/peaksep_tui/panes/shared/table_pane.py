@@ -1,7 +1,5 @@
 """The layout that most panes have: a plot, a table and a few remarks."""
 
-from __future__ import annotations
-
 from textual.app import ComposeResult
 
 from peaksep_tui.panes.base import Pane

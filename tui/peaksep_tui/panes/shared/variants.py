@@ -1,7 +1,5 @@
 """Saving, loading and deleting named peak lists."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from peaksep.errors import PeaksepError

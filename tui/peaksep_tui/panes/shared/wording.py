@@ -1,7 +1,5 @@
 """Words that the panes share."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from rich.text import Text

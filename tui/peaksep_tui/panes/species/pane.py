@@ -1,7 +1,5 @@
 """Pane 8: the spectra of monomer and oligomers in a concentration series."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """The Species pane's parts: terms, tables, and the panel for the x at the cursor."""
 
-from __future__ import annotations
-
 import textwrap
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Checks of each peak: whether the data determines it, and whether it is where it can be seen."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
@@ -122,7 +120,7 @@ def misplaced(trial: Trial, fit: Fit) -> Iterator[Notice]:
         inside = np.abs(peak_curves(fit.shape, table, x) @ np.gradient(x))
         if len(trial.optima) > 1 and not fit.breaks:  # a seam is no end of the range
             inside = np.abs(fit.shape.measured(table, fit.extent.range)[0][:, -1])
-        return (inside < _MOSTLY_INSIDE * np.abs(fit.shape.areas(table))) & ~thin(part)
+        return np.asarray((inside < _MOSTLY_INSIDE * np.abs(fit.shape.areas(table))) & ~thin(part))
 
     yield from about(
         fit,

@@ -1,7 +1,5 @@
 """Checks of overlapped peaks: whether the data says how they share their area."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

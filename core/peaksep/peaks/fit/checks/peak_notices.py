@@ -1,7 +1,5 @@
 """One notice for all the peaks of a fit that a test marks."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Checks of a fit as a whole: how it ended, what it leaves, and what its settings mean."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
 
