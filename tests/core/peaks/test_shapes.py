@@ -57,7 +57,7 @@ def test_a_sum_is_half_as_high_at_its_half_width_whatever_its_parts():
 def test_far_tails_are_right_and_never_denormal(model):
     t = np.array([[12.0], [1e3]])
     g = SHAPES[model].profile(t, np.zeros((2, len(SHAPES[model].extras))))[0][:, 0]
-    assert g[0] < 1e-23 and g[1] ** 2 > np.finfo(float).tiny
+    assert 0 < g[0] < 1e-23 and (g[1] == 0 or g[1] ** 2 > np.finfo(float).tiny)
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,15 @@ class Smooth(Polynomial):
 
     @staticmethod
     def polynomials(s: Array, count: int) -> Array:
-        return np.asarray(np.polynomial.chebyshev.chebvander(s, count - 1).T, dtype=float)
+        """(count, points). `T(m + k) = 2 T(m) T(k) − T(m − k)` doubles their number in a step."""
+        rows, m = np.empty((max(count, 2), len(s))), 1
+        rows[0], rows[1] = 1, s
+        while (more := min(m, count - 1 - m)) > 0:
+            new = rows[m + 1 : m + 1 + more]
+            np.multiply(rows[1 : 1 + more], 2 * rows[m], out=new)
+            new -= rows[m - more : m][::-1]
+            m += more
+        return rows[:count]
 
     def evaluate(self, s: Array, values: Array, jacobian: Array) -> Array:
         s = np.clip(s, -1, 1)

@@ -12,7 +12,7 @@ from peaksep.spectrum import Array
 LN2 = math.log(2)
 _GAUSSIAN_AREA = math.sqrt(math.pi / LN2) / 2
 _LORENTZIAN_AREA = math.pi / 2
-_LEAST_EXPONENT = -200.0  # keeps far tails out of the slow denormal numbers
+_LEAST_EXPONENT = -200.0  # further out a tail is zero, which spares most of the exponentials
 _EXACT_FORM = 400  # rate over mix, up to which the product's exact area does not overflow
 _HALF_WIDTH_STEPS = 60  # at most, of Newton's method: most shapes take five
 _AT_HALF = 1e-14  # of the height: rounding
@@ -22,8 +22,8 @@ MIX = Extra("mix", 0.5, *SHAPE_RANGES["mix"])
 
 def _gauss(t: Array, rate: float | Array = LN2) -> tuple[Array, Array]:
     slope = t * -rate
-    g = slope * t
-    np.exp(np.maximum(g, _LEAST_EXPONENT, out=g), out=g)
+    exponent = slope * t
+    g = np.exp(exponent, where=exponent > _LEAST_EXPONENT, out=np.zeros(exponent.shape))
     slope *= g
     slope *= 2
     return g, slope

@@ -134,6 +134,8 @@ def _response(solution: Solution, normal: Array) -> tuple[Array, Array]:
     """And the null space. In a batch, a row that would have one gets no response at all."""
     moving, held = solution.problem.constraints.jacobian(solution.free), solution.at_bound
     if normal.ndim == 2:
+        if solution.problem.constraints.is_identity and not held.any():
+            return inverse_root(normal)
         moving = moving[:, ~held]
         response, null_space = inverse_root(moving.T @ normal @ moving)
         return moving @ response, moving @ null_space

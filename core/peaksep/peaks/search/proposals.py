@@ -18,6 +18,7 @@ _PROBED = 90  # places in one round, besides three for each peak
 _UNEVEN = 0.15  # of the area: a split starts with more than half left to the old peak
 _SPLIT_GAP = 0.45  # in FWHM: the two start within the old peak's core
 _LEAST_NEW = 1e-3  # of a probe: one that the fit mimics wholly would get a boundless score
+_REACH = 2.2  # in FWHM: there a Gaussian has fallen to a millionth
 _UNDERRATED = 30  # how far a matched filter, which ignores the fit, may fall short of the score
 
 
@@ -76,17 +77,11 @@ def _splits(fit: LinearizedFit) -> Iterator[Proposal]:
 
 def _additions(fit: LinearizedFit, least: float) -> Iterator[Proposal]:
     """Each Gaussian probe counts only with the part that the fit cannot mimic."""
-    problem, points = fit.solution.problem, fit.solution.problem.points
-    places = _matches(fit, least)
+    problem, places = fit.solution.problem, _matches(fit, least)
     if not len(places):
         return
-    t = np.clip((points.x - places[:, :1]) / places[:, 1:], -5, 5)
-    probes = points.weighted(np.exp2(-4 * t * t))
-    size = (probes * probes).sum(axis=1)
-    new = np.maximum(
-        size - ((probes @ fit.directions.T) ** 2).sum(axis=1), _LEAST_NEW * size + 1e-300
-    )
-    pull = probes @ fit.residual
+    size, mimicked, pull = _probed(fit, places)
+    new = np.maximum(size - mimicked, _LEAST_NEW * size + 1e-300)
     score = pull**2 / new * (problem.settings.negative | (pull > 0))
     while score.max() > least:
         best = int(np.argmax(score))
@@ -96,6 +91,20 @@ def _additions(fit: LinearizedFit, least: float) -> Iterator[Proposal]:
             float(score[best]), center, float(pull[best] / np.sqrt(new[best] * size[best])), fwhm
         )
         score[np.abs(places[:, 0] - center) < (fwhm + np.minimum(places[:, 1], 3 * fwhm)) / 2] = 0
+
+
+def _probed(fit: LinearizedFit, places: Array) -> Array:
+    """For a Gaussian at each place: its squared size, the part of that which the fit can mimic,
+    and its product with the residual."""
+    points, found = fit.solution.problem.points, np.empty((3, len(places)))
+    weights = points.weighted(np.ones(len(points)))
+    ends = np.searchsorted(points.x, places[:, :1] + [-_REACH, _REACH] * places[:, 1:])
+    for at, ((center, fwhm), (first, last)) in enumerate(zip(places, ends, strict=True)):
+        near = slice(first, last)
+        probe = weights[near] * np.exp2(-4 * ((points.x[near] - center) / fwhm) ** 2)
+        mimicked = fit.directions[:, near] @ probe
+        found[:, at] = probe @ probe, mimicked @ mimicked, probe @ fit.residual[near]
+    return found
 
 
 def _matches(fit: LinearizedFit, least: float) -> Array:

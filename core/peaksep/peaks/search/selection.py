@@ -52,7 +52,7 @@ def price(fit: LinearizedFit, fwhm: float) -> float:
 def gain(worse: Solution, better: Solution, level: float, dof: float = math.inf) -> float:
     """In −2 ln marginal likelihood, for a noise level with `dof` degrees of freedom."""
     saved = _student((worse.rss - better.rss) / level, dof)
-    return saved + worse.complexity[1] - better.complexity[1]
+    return saved + worse.occam_factor - better.occam_factor
 
 
 def _student(chi_square: float, dof: float) -> float:

@@ -79,6 +79,14 @@ class Constraints:
             self.areas.set_heights(whole)
         return whole
 
+    def reduced(self, square: Array) -> Array:
+        """A quadratic form in all parameters, as one in the free ones."""
+        return square if self.is_identity else self.matrix.T @ square @ self.matrix
+
+    @property
+    def is_identity(self) -> bool:
+        return len(self.leaders) == len(self.matrix)
+
     def jacobian(self, free: Array) -> Array:
         """(all, free): how each parameter moves with each free one."""
         return self.areas.jacobian(self.expand(free), self.matrix) if self.areas else self.matrix

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from peaksep.batch import Each, unwrapped
 from peaksep.peaks.model.backgrounds import Piecewise
+from peaksep.peaks.model.base_shape import Shape
 from peaksep.peaks.model.settings import FitSettings
+from peaksep.peaks.model.shapes import peak_sum
 from peaksep.processing.noise import noise_level
 from peaksep.spectrum import Array, Spectrum
 
@@ -40,6 +42,7 @@ class FitPoints:
         self.noise_share: Array | None = None
         """How much of each point's variance is noise, if the rest allows for misfit."""
         self._bases: dict[Piecewise, Array] = {}
+        self._sums: dict[tuple[Shape, bytes], Array] = {}
 
     def _measure(self, y: Array, raw: Array) -> None:
         self.y, self.raw = y, raw
@@ -88,6 +91,14 @@ class FitPoints:
             background.evaluate(self.x, np.zeros(len(rows)), rows)
         return self._bases[background]
 
+    def peak_sum(self, shape: Shape, table: Array) -> Array:
+        """The last one is kept: the end of one descent is the start of the next, and of others."""
+        key = shape, table.tobytes()
+        if key not in self._sums:
+            self._sums.clear()
+            self._sums[key] = peak_sum(shape, table, self.x)
+        return self._sums[key]
+
     def bins(self, table: Array, breaks: Sequence[float] = ()) -> NDArray[np.intp]:
         """The first point of each bin, for bins as wide as peaks like these allow."""
         x = self.x
@@ -104,7 +115,8 @@ class FitPoints:
         sums = np.add.reduceat(squares, starts)
         x, means = (np.add.reduceat(squares * each, starts) / sums for each in (self.x, residual))
         points = copy(self)
-        points.x, points.y, points.weights, points._bases = x, curve(x) + means, np.sqrt(sums), {}
+        points.x, points.y, points.weights = x, curve(x) + means, np.sqrt(sums)
+        points._bases, points._sums = {}, {}
         if self.noise_share is not None:
             points.noise_share = np.add.reduceat(squares * self.noise_share, starts) / sums
         points.hidden_rss = float(squares @ residual**2 - sums @ means**2)

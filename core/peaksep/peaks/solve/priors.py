@@ -86,7 +86,8 @@ class Stiffness:
     @property
     def spreads(self) -> Array:
         curved = self.curvature * np.maximum(self.decay ** np.arange(self.terms - 2), _NOTHING)
-        return np.concatenate([[np.inf, np.inf], curved, np.repeat(self.flanks, len(FLANKS))])
+        below, above = ([spread] * len(FLANKS) for spread in self.flanks)
+        return np.concatenate([[np.inf, np.inf], curved, below + above])
 
 
 def new_anchors(points: FitPoints, background: Piecewise, values: Array) -> tuple[Anchor, ...]:

@@ -93,9 +93,8 @@ class Problem:
                 f"{points.spectrum.name}: {needed} parameters need more than its {points.count} "
                 "points: widen the range, or fit fewer peaks"
             )
-        whole, free = self.constraints.matrix.shape
         self._reduce: Array | None = None
-        if free < whole:
+        if not self.constraints.is_identity:
             self._reduce = _bordered(self.constraints.matrix)
 
     def _nearest_background(self, table: Array) -> Array:
@@ -122,6 +121,8 @@ class Problem:
 
     def peak_sum(self, table: Array, x: Array) -> Array:
         if not self.background.breaks:
+            if x is self.points.x:
+                return self.points.peak_sum(self.shape, table)
             return peak_sum(self.shape, table, x)
         curves = peak_curves(self.shape, table, x) * self.background.holds(self.segments, x)
         return np.asarray(curves.sum(axis=0))
@@ -332,25 +333,30 @@ class Solution:
         return on_bound & ~self.problem.has_prior
 
     @cached_property
-    def complexity(self) -> tuple[float, float]:
-        """What the parameters with priors are worth in free ones, and their Occam factor.
-
-        The factor is in −2 ln likelihood, by Laplace's method.
-        """
+    def _sharpening(self) -> tuple[Array, Array]:
+        """The precision of the parameters with priors, before the data and after it."""
         problem, own = self.problem, self.problem.has_prior
         if problem.penalty is None or not own.any():
-            return 0.0, 0.0
-        normal, matrix = self.normal.matrix, problem.constraints.matrix[:, own]
-        explained = normal[own][:, ~own] @ Dense.step(normal[~own][:, ~own], normal[~own][:, own])
-        penalty = matrix.T @ problem.penalty @ matrix
-        scale = np.outer(*[penalty.diagonal() ** -0.5] * 2)
-        ratio = np.linalg.solve(penalty * scale, (normal[own][:, own] - explained) * scale)
-        worth = own.sum() - np.trace(np.linalg.inv(ratio))
-        return float(worth), float(np.linalg.slogdet(ratio)[1])
+            return np.empty((0, 0)), np.empty((0, 0))
+        normal, penalty = self.normal.matrix, problem.constraints.reduced(problem.penalty)
+        cross = normal[~own][:, own]
+        after = normal[own][:, own] - cross.T @ Dense.step(normal[~own][:, ~own], cross)
+        size = penalty.diagonal()[own] ** -0.5
+        scale = np.outer(size, size)
+        return penalty[own][:, own] * scale, after * scale
 
-    @property
+    @cached_property
+    def occam_factor(self) -> float:
+        """What the parameters with priors cost in −2 ln likelihood, by Laplace's method."""
+        before, after = self._sharpening
+        return float(np.linalg.slogdet(after)[1] - np.linalg.slogdet(before)[1])
+
+    @cached_property
     def n_parameters(self) -> float:
-        return float((~self.problem.has_prior).sum() + self.complexity[0])
+        """The effective number: those with priors count as far as the data determines them."""
+        before, after = self._sharpening
+        by_priors = np.trace(np.linalg.solve(after, before)) if after.size else 0
+        return float(len(self.problem.has_prior) - by_priors)
 
     def polished(self, tolerance: float = EXACT, max_steps: int = 400) -> Solution:
         return self.problem.solve(
