@@ -81,6 +81,17 @@ def test_the_flank_of_a_band_outside_the_range_is_background():
     assert peak.area_err < 0.1 * peak.area
 
 
+@pytest.mark.parametrize("fwhm", [300, 450, 600])
+def test_a_band_that_the_range_cuts_at_its_top_is_background(fwhm):
+    """As water's libration is, in every ATR spectrum of a solution."""
+    x, rows = np.arange(525.0, 4000, 2), [(1040, 0.05, 30), (1640, 0.12, 90), (3300, 0.33, 380)]
+    result = search(x, noisy(bands(x, [(510, 0.5, fwhm), *rows]), 2e-4))
+    assert centers(result) == pytest.approx([1040, 1640, 3300], abs=3)
+    for peak, (_, height, width) in zip(result.fit.peaks, rows, strict=True):
+        assert peak.area == pytest.approx(GAUSSIAN_AREA * height * width, rel=0.15)
+        assert peak.area == pytest.approx(GAUSSIAN_AREA * height * width, abs=3 * peak.area_err)
+
+
 def test_an_automatic_background_is_the_straight_line_where_one_serves():
     y = noisy(bands(X, [50, 1, 8]) + 0.2 + 0.003 * X)
     auto, line = (separate(y, [50], background=kind).fit for kind in ("auto", "linear"))
@@ -104,6 +115,25 @@ def test_a_broad_band_under_narrow_ones_is_a_peak_or_is_named(height, fwhm):
     result = search(x, counted(y + bands(x, [1000, height, fwhm])), x_unit="Raman shift cm-1")
     is_peak = max(peak.fwhm for peak in result.fit.peaks) > 100
     assert is_peak + ("hump" in codes(result)) == (height > 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_one_band_of_many_that_hides_another_has_errors_that_allow_for_it(seed):
+    x, places = np.arange(300.0, 1800), range(400, 1701, 100)
+    lines = [through_slit(x, at, 8, tail=1) for at in places]
+    y = 1e5 * (sum(lines) + 0.3 * through_slit(x, 1006, 8, tail=1)) + 500
+    peaks = search(x, counted(y, seed)).fit.peaks
+    assert [peak.center for peak in peaks] == pytest.approx(places, abs=2)
+    odd, others = peaks[6], (*peaks[:6], *peaks[7:])
+    assert odd.area == pytest.approx(1e5, abs=2 * odd.area_err)
+    assert np.median([peak.area_err for peak in others]) < 0.04e5
+
+
+def test_a_strong_line_is_not_doubted_for_flaws_that_a_faint_one_cannot_show():
+    x = np.arange(460, 580, 1.0)
+    y = 2e6 * through_slit(x, 520, 0.5, 4, 1) + 5e4 * through_slit(x, 490, 0.5, 4, 1) + 400
+    _, strong = search(x, counted(y)).fit.peaks
+    assert strong.area_err < 0.04 * strong.area
 
 
 def test_a_band_that_the_real_shape_cannot_follow_is_named_and_has_wider_errors():

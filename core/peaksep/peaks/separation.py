@@ -61,12 +61,14 @@ def separate(
         settings, progress = asked, part(progress, 0.7, 1)
     stage = Stage(part(progress, 0, 0.2) if settings.bootstrap else progress)
     is_open = not asked.models
-    segments = divide(spectrum, peaks, settings, stage.tick)
+    # Cut as a later fit of the same peaks will be, which is given the model that is chosen here.
+    cut = replace(settings, models=settings.models or tuple(among))
+    segments = divide(spectrum, peaks, cut, stage.tick)
     models, best = fit_models(peaks, segments, settings, stage, among)
     for _ in range(_CLEARINGS if searching else 0):
         if len(kept := still_standing(models[best])) == len(peaks):
             break
-        peaks, segments = kept, divide(spectrum, kept, settings, stage.tick)
+        peaks, segments = kept, divide(spectrum, kept, cut, stage.tick)
         models, best = fit_models(peaks, segments, settings, stage, among)
     chosen, n_effective = (
         models[best],

@@ -24,7 +24,7 @@ COUNT = 30
     [
         (signs._SPIKE, whole._SPIKE / 0.67),  # the check's is in standard deviations
         (signs._GAP, gaps._GAP),
-        (each_peak._SIGNIFICANT, signs._SIGNIFICANT),
+        (each_peak.SIGNIFICANT, signs._SIGNIFICANT),
         (signs._TOO_WIDE, each_peak._TOO_WIDE),
         (signs._GROSS, whole._GROSS),
         (signs._ABOVE_NOISE, whole._ABOVE_NOISE),

@@ -76,7 +76,7 @@ def fit_models(
     best = min(trials, key=lambda model: score(trials[model].solutions, n_effective))
     trials[best] = settle(trials[best])
     _alike(trials, best, _bends)
-    if not (settings.models or among) and count and not _is_exact(trials[best]):
+    if not settings.models and count and best != "real" and not _holds(trials[best], among):
         stage.begin(0.7, "fitting the real shape")
         with contextlib.suppress(PeaksepError):  # too few points
             trials["real"] = settle(refit_trial(trials[best], _settings_for("real", settings)))
@@ -196,6 +196,14 @@ def _settings_for(model: Model, settings: FitSettings) -> FitSettings:
 
 def _is_clean(trial: Trial) -> bool:
     return bool(trial.optima) and not any(optimum.best.structured for optimum in trial.optima)
+
+
+def _holds(trial: Trial, among: Sequence[Model]) -> bool:
+    """Whether an exact shape may stay. One that a search chose has already beaten the real shape,
+    but on the search's own background."""
+    if not among:
+        return _is_exact(trial)
+    return _is_clean(trial) or trial.settings.background not in ("auto", "smooth")
 
 
 def _is_exact(trial: Trial) -> bool:

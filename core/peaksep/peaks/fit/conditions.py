@@ -11,8 +11,9 @@ from peaksep.peaks.fit.optimum import ROUGH, Optimum, find_optimum
 from peaksep.peaks.noise.covariance import LinearizedFit, assess
 from peaksep.peaks.noise.stiffness import choose_stiffness, is_curved
 from peaksep.peaks.noise.weights import AGREED, differ, for_exact_shape, for_real_shape
+from peaksep.peaks.solve.floor import new_anchors
 from peaksep.peaks.solve.points import FitPoints
-from peaksep.peaks.solve.priors import Stiffness, new_anchors
+from peaksep.peaks.solve.priors import Stiffness
 from peaksep.peaks.solve.problem import Problem, Solution
 from peaksep.peaks.solve.solver import EXACT
 
@@ -117,7 +118,7 @@ def reconditioned(solution: Solution, fit: LinearizedFit | None = None) -> Probl
         free = here.reduce(solution.table, background)
         stiffness = choose_stiffness(Solution(here, free, solution.rss, solution.stop))
         if not (problem.settings.negative or problem.background.breaks):
-            anchors = new_anchors(points, problem.background, background)
+            anchors = new_anchors(points, problem.background, background, stiffness.widest)
             stiffness = replace(stiffness, anchors=(*stiffness.anchors, *anchors))
     agreed = 1 / AGREED < points.variance / old.variance < AGREED
     if agreed and not reweighted and stiffness == problem.stiffness:

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from peaksep.batch import column, times
-from peaksep.peaks.fit.optimum import Optimum
-from peaksep.peaks.model.parameters import FWHM
+from peaksep.peaks.fit.optimum import Optimum, misfits
+from peaksep.peaks.model.parameters import CENTER, FWHM, HEIGHT
 from peaksep.peaks.model.shapes import EQUIVALENT_MIX, SHAPES, peak_curves
 from peaksep.peaks.noise.covariance import LinearizedFit
 from peaksep.peaks.noise.weights import BAND_MISFIT
@@ -22,6 +22,7 @@ _VOIGT_WINGS = 0.013  # of the area, at a mix of one half
 _POINTS_TO_SHOW = 3.0  # on the FWHM: on fewer the real shape follows any band, and hides its misfit
 MOST_MISFIT = 4 * BAND_MISFIT
 """Beyond it the real shape does not describe a band at all, and a warning has to say so."""
+_NEIGHBOURS_SHARE = 0.25  # of a peak: a larger band would have shown, a smaller hardly strains it
 _MOST_OPEN = 0.5  # in the mix, which lies between 0 and 1
 
 
@@ -71,13 +72,16 @@ def with_open_steps(optimum: Optimum) -> Optimum:
     return optimum
 
 
-def band_misfits(fit: LinearizedFit) -> Array:
-    """For each peak, the rms of the residual around it beyond the noise, over the top there."""
+def band_misfits(fit: LinearizedFit, margin: float = 1.0) -> Array:
+    """For each peak, the rms of the residual around it beyond the noise, over the top there.
+
+    `margin` multiplies the variance of the noise.
+    """
     solution, x = fit.solution, fit.solution.problem.points.x
     around = np.abs(x - solution.table[:, :1]) < solution.table[:, 2:3]
     tops = (around * np.abs(solution.problem.peak_sum(solution.table, x))).max(axis=1)
     count = np.maximum(around.sum(axis=1), 1)
-    by_chance = (around @ fit.sigma**2) * (1 + 2 * np.sqrt(2 / count))
+    by_chance = (around @ fit.sigma**2) * (1 + 2 * np.sqrt(2 / count)) * margin
     excess = np.maximum(around @ solution.residual**2 - by_chance, 0) / count
     return np.asarray(np.sqrt(excess) / np.where(tops == 0, np.inf, tops))
 
@@ -96,6 +100,32 @@ def with_misfit(optimum: Optimum) -> Optimum:
     wider = problem.points.variance * problem.penalty * (np.outer(scale, scale) - 1)
     inverse = fit.response @ fit.response.T
     return replace(optimum, best=replace(fit, doubt=fit.doubt + inverse @ wider @ inverse))
+
+
+def strains(fit: LinearizedFit) -> Array:
+    """For each peak of the real shape, a χ² for how far its form is from the one that all share.
+
+    That is what its own shape parameters cost, and what it would gain by leaving them further.
+    """
+    solution, problem = fit.solution, fit.solution.problem
+    assert problem.penalty is not None
+    pulls = (
+        problem.table(problem.penalty @ (solution.whole - problem.mean)) / problem.points.variance
+    )
+    own = pulls[:, 3:] * [extra.own for extra in problem.shape.extras]
+    own = own[:, 1:]  # bands do differ in their mix
+    return np.asarray(np.square(own).sum(axis=1) + misfits(fit) / fit.level)
+
+
+def with_unseen_neighbour(optimum: Optimum, at: int, probability: float) -> Optimum:
+    """As if a part of this peak might be another band, on one of its flanks."""
+    coordinates = _coordinates(optimum.best.solution)[0]
+    size = np.sqrt(probability) * _NEIGHBOURS_SHARE
+    smaller, shifted = np.zeros((2, *coordinates.shape))
+    smaller[at, [-2, -1]] = size * coordinates[at, [-2, -1]]
+    smaller[at, [HEIGHT, FWHM]] = size / 2 * coordinates[at, [HEIGHT, FWHM]]
+    shifted[at, CENTER] = size / 4 * coordinates[at, FWHM]
+    return _with(_with(optimum, smaller), shifted)
 
 
 def with_shift(optimum: Optimum, along: Array) -> Optimum:

@@ -13,6 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from peaksep.batch import Each, combined, times
+from peaksep.peaks.model.formulas import bell
 from peaksep.peaks.model.settings import Background, FitSettings
 from peaksep.spectrum import Array, Mask
 
@@ -93,8 +94,17 @@ class Exponential:
         return np.array([amplitude, values[1] / half]), matrix
 
 
-FLANKS = np.array([0.04, 0.14, 0.5])[:, None]
-"""In `s`, how far beyond an end lie the bands whose flanks a smooth background can take."""
+_BEYOND = (0.04, 0.14, 0.5)  # in `s`: how far beyond an end lie the bands whose wings reach in
+# The half widths of bands that an end cuts at their top. Sums of them make any width between.
+_CUT = (0.025, 0.04, 0.06, 0.09, 0.135, 0.2)
+N_FLANKS = len(_BEYOND) + len(_CUT)
+"""The terms of a smooth background for each end."""
+
+
+def _flanks(away: Array) -> Array:
+    """(terms, points), at these distances from an end."""
+    beyond, cut = (np.array(each)[:, None] for each in (_BEYOND, _CUT))
+    return np.vstack([(beyond / (beyond + away)) ** 2, bell(away / cut)[0]])
 
 
 class Smooth(Polynomial):
@@ -102,7 +112,7 @@ class Smooth(Polynomial):
 
     def __init__(self, terms: int) -> None:
         self.names, self._terms = (), terms
-        self.size = terms + 2 * len(FLANKS)
+        self.size = terms + 2 * N_FLANKS
 
     @staticmethod
     def polynomials(s: Array, count: int) -> Array:
@@ -119,9 +129,7 @@ class Smooth(Polynomial):
     def evaluate(self, s: Array, values: Array, jacobian: Array) -> Array:
         s = np.clip(s, -1, 1)
         jacobian[: self._terms] = self.polynomials(s, self._terms)
-        jacobian[self._terms :] = np.vstack(
-            [(FLANKS / (FLANKS + away)) ** 2 for away in (1 + s, 1 - s)]
-        )
+        jacobian[self._terms :] = np.vstack([_flanks(1 + s), _flanks(1 - s)])
         return np.asarray(values @ jacobian)
 
 

@@ -20,7 +20,8 @@ _LONGEST_STEP = 0.4  # in ln(half width): a longer one can leap into a flat tail
 MIX = Extra("mix", 0.5, *SHAPE_RANGES["mix"])
 
 
-def _gauss(t: Array, rate: float | Array = LN2) -> tuple[Array, Array]:
+def bell(t: Array, rate: float | Array = LN2) -> tuple[Array, Array]:
+    """A Gaussian, by default of half width 1, and its slope."""
     slope = t * -rate
     exponent = slope * t
     g = np.exp(exponent, where=exponent > _LEAST_EXPONENT, out=np.zeros(exponent.shape))
@@ -47,7 +48,7 @@ class Gaussian(Shape):
     title = "Gaussian (I)"
 
     def profile(self, t: Array, extras: Array) -> Profile:
-        return *_gauss(t), ()
+        return *bell(t), ()
 
     def unit_area(self, extras: Array) -> Array:
         return np.full(len(extras), _GAUSSIAN_AREA)
@@ -119,7 +120,7 @@ class PseudoVoigt(Shape):
 
     def profile(self, t: Array, extras: Array) -> Profile:
         mix = extras[:, :1]
-        (g, slope), (by_mix, more_slope) = _gauss(t), _lorentz(t)
+        (g, slope), (by_mix, more_slope) = bell(t), _lorentz(t)
         by_mix -= g
         more_slope -= slope
         more_slope *= mix
@@ -223,7 +224,7 @@ class Sum(_Rescaled):
     def base(self, u: Array, extras: Array) -> Profile:
         mix, ratio = extras[:, :1], extras[:, 1:]
         scaled = u / ratio
-        (gauss, gauss_slope), (lorentz, slope) = _gauss(u), _lorentz(scaled)
+        (gauss, gauss_slope), (lorentz, slope) = bell(u), _lorentz(scaled)
         slope *= mix / ratio
         by_mix = lorentz - gauss
         return gauss + mix * by_mix, (1 - mix) * gauss_slope + slope, (by_mix, -slope * scaled)

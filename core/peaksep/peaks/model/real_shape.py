@@ -22,6 +22,7 @@ from peaksep.spectrum import Array
 
 _REACH = 2.0  # in half widths: the departures fade as (1 + (u/reach)²)^−2
 _OWN, _SHARED = 0.01, 0.025  # the largest departure's size, as a share of the height
+_MOST = 0.08  # likewise: a larger one digs below zero, and serves as background
 
 
 def _envelope(u: Array, square: Array) -> tuple[Array, Array, Array]:
@@ -81,7 +82,7 @@ class RealShape(PseudoVoigt):
         Extra("skew", 0.0, *SHAPE_RANGES["skew"], own=0.1, shared=0.2),
         Extra("bluntness", 0.0, *SHAPE_RANGES["bluntness"], own=0.03, shared=0.08),
         *(
-            Extra(name, 0.0, *SHAPE_RANGES[name], own=_OWN * size, shared=_SHARED * size)
+            Extra(name, 0.0, -_MOST, _MOST, own=_OWN * size, shared=_SHARED * size)
             for name, size in zip(DEPARTURES, _SIZES, strict=True)
         ),
     )

@@ -18,7 +18,8 @@ from peaksep.peaks.noise.covariance import (
     regular_root,
 )
 from peaksep.peaks.noise.power import noise_spectrum, transform
-from peaksep.peaks.solve.priors import Stiffness, loosest_decay, most_bend
+from peaksep.peaks.solve.floor import most_bend
+from peaksep.peaks.solve.priors import Stiffness, loosest_decay
 from peaksep.peaks.solve.problem import Solution
 from peaksep.peaks.solve.solver import Dense
 from peaksep.processing.noise import noise_level

@@ -58,9 +58,7 @@ def _from_start(
     clean = _CLEAN * points.variance
     fit = select(descend(Problem(points, start, settings)), clean)
     more = len(fit.solution.table) - count
-    if fit.level > (clean / 2 if fit.structured else clean) or (
-        more > count and _mimics(fit.solution.table)
-    ):
+    if fit.level > (clean / 2 if fit.structured else clean) or _mimics(fit.solution.table, count):
         return None
     if (fit.solution.table[removable(fit.solution), 2] > real.solution.problem.widest).any():
         return None  # a peak has taken the place of the background's bend
@@ -72,8 +70,13 @@ def _from_start(
     return fit if ahead > cost + _CLEARLY else None
 
 
-def _mimics(table: Array) -> bool:
-    """With close peaks enough, any one or two bands can be mimicked."""
+def _mimics(table: Array, count: int) -> bool:
+    """With peaks enough, exact shapes can mimic `count` bands of any shape."""
+    if len(table) <= min(2 * count, MANY_PEAKS):
+        return False
+    if count > _MIMICKED or len(table) > MANY_PEAKS:
+        return True
+    # So few real shapes may each have covered several bands, if those lie apart.
     ordered = table[np.argsort(table[:, 0])]
     bands = 1 + int((delta_between(ordered[:-1], ordered[1:]) >= FLAT_TOP).sum())
     return bands < len(table) and bands <= _MIMICKED

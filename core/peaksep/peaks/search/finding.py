@@ -12,21 +12,24 @@ from itertools import compress
 import numpy as np
 
 from peaksep.peaks.compare.models import MIX_AND_ENDS
+from peaksep.peaks.fit.checks.each_peak import SIGNIFICANT
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.model.editing import pick, sort, unconstrained
 from peaksep.peaks.model.parameters import FWHM, HEIGHT
 from peaksep.peaks.model.settings import FitSettings, Model, Peak
+from peaksep.peaks.noise.covariance import LinearizedFit
 from peaksep.peaks.search.evidence import DerivativeEvidence
 from peaksep.peaks.search.exact import exact_peaks, pure_shape
 from peaksep.peaks.search.moves import nearby
-from peaksep.peaks.search.plausibility import vanished
+from peaksep.peaks.search.plausibility import removable, vanished
 from peaksep.peaks.search.selection import select
 from peaksep.peaks.solve.guesses import complete
 from peaksep.peaks.solve.problem import Solution
 from peaksep.peaks.solve.segments import Segment, divide
 from peaksep.progress import Progress, Stage
-from peaksep.spectrum import Spectrum
+from peaksep.spectrum import Mask, Spectrum
 
+_SPREAD = 1.5  # times the widest band: that limit itself moves when the peaks do
 _POINTS_A_SEED = 6  # more first peaks than that would leave too few points to judge them
 
 
@@ -78,8 +81,8 @@ def find_peaks(
 
 
 def still_standing(trial: Trial) -> tuple[Peak, ...]:
-    """Its guesses, but for found peaks that vanished when a long spectrum was cut anew."""
-    lost = np.concatenate([vanished(solution) for solution in trial.solutions])
+    """Its guesses, but for found peaks that were lost when a long spectrum was cut anew."""
+    lost = np.concatenate([_lost(optimum.best) for optimum in trial.optima])
     fitted = (peak for solution in trial.solutions for peak in solution.peaks)
     peaks = list(trial.guesses)
     for index, peak in zip(trial.indices, fitted, strict=True):
@@ -87,6 +90,17 @@ def still_standing(trial: Trial) -> tuple[Peak, ...]:
             peaks[index] = peak
     gone = set(compress(trial.indices, lost))
     return sort(pick(peaks, (at for at in range(len(peaks)) if at not in gone)))
+
+
+def _lost(fit: LinearizedFit) -> Mask:
+    """The search's peaks that have vanished, spread into background, or sunk into the noise."""
+    solution, lost = fit.solution, vanished(fit.solution)
+    own = removable(solution)
+    noise = np.sqrt(solution.problem.table(fit.scatter.diagonal())[own, HEIGHT])
+    lost[own] |= solution.table[own, FWHM] > _SPREAD * solution.problem.widest
+    if solution.problem.shape.has_prior:
+        lost[own] |= np.abs(solution.table[own, HEIGHT]) < SIGNIFICANT * noise
+    return lost
 
 
 def _users_own(peaks: Sequence[Peak]) -> tuple[Peak, ...]:

@@ -9,12 +9,12 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.notices import Notice
-from peaksep.peaks.fit.doubt import with_other_count, with_shift
+from peaksep.peaks.fit.doubt import strains, with_other_count, with_shift, with_unseen_neighbour
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.fit.optimum import MANY_PEAKS, Optimum
 from peaksep.peaks.model.editing import sort, unconstrained
 from peaksep.peaks.model.pairs import delta_between
-from peaksep.peaks.model.parameters import FWHM
+from peaksep.peaks.model.parameters import FWHM, HEIGHT
 from peaksep.peaks.model.settings import Peak
 from peaksep.peaks.noise.covariance import LinearizedFit, assess
 from peaksep.peaks.search.moves import descend, without
@@ -22,6 +22,7 @@ from peaksep.peaks.search.plausibility import implausible, removable
 from peaksep.peaks.search.proposals import proposals
 from peaksep.peaks.search.selection import gain, losses, price, removals
 from peaksep.peaks.solve.problem import Problem, Solution
+from peaksep.robust import median
 from peaksep.rounding import apart, plain
 
 _TRIED = 2  # starts for each runner-up
@@ -29,13 +30,17 @@ _NEGLIGIBLE = 0.005  # a probability
 _OVERLAPPED = 2.5  # in δ: a neighbour further off cannot take over a peak's area
 _UNSURE = 3.0  # times its price: a peak at that distance that gains less may be a flaw of shape
 _LIKELIEST = 0.25  # the probability of that: at more the peak would not have been kept
+_USUAL_STRAIN = 2.0  # of a single band
+_WITNESS = 0.3  # of a band's height: a fainter one does not show the same flaws
+_EVEN_ODDS = 4.0  # times the usual strain: half of such bands in simulated spectra are two
 _STEPS = 50  # twice those of a trial, as a runner-up is shown to the user
 
 
 def runners_up(chosen: Trial) -> tuple[Trial, list[Trial], list[Notice]]:
     """`chosen` with the doubt that they raise; the runners-up; and whether a band may be two."""
     if chosen.solutions[0].problem.shape.has_prior:
-        chosen = replace(chosen, optima=tuple(map(_with_hidden_peaks_open, chosen.optima)))
+        optima = (_with_odd_bands_open(_with_hidden_peaks_open(each)) for each in chosen.optima)
+        chosen = replace(chosen, optima=tuple(optima))
     if chosen.solutions[1:] or chosen.settings.breaks or len(chosen.indices) > MANY_PEAKS:
         return chosen, [], []
     optimum, trials = chosen.optima[0], []
@@ -77,6 +82,22 @@ def _with_hidden_peaks_open(optimum: Optimum) -> Optimum:
             probability = _LIKELIEST / (1 + (prices / unsure) ** 2)
             if probability > _NEGLIGIBLE:
                 optimum = with_shift(optimum, math.sqrt(probability) * changes[at])
+    return optimum
+
+
+def _with_odd_bands_open(optimum: Optimum) -> Optimum:
+    """As if each band whose form is unlike the others' might be two.
+
+    The bands share the instrument, so what strains all of them is no sign of that.
+    """
+    fit = optimum.best
+    each, heights = strains(fit), np.abs(fit.solution.table[:, HEIGHT])
+    for at in removable(fit.solution):
+        witnesses = np.delete(each, at)[np.delete(heights, at) > _WITNESS * heights[at]]
+        usual = max(median(witnesses), _USUAL_STRAIN) if witnesses.size else math.inf
+        odds = (each[at] / usual / _EVEN_ODDS) ** 6
+        if (probability := odds / (1 + odds)) > _NEGLIGIBLE:
+            optimum = with_unseen_neighbour(optimum, at, probability)
     return optimum
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from peaksep.criteria import criterion
 from peaksep.peaks.fit.conditions import reconditioned, with_peaks_held
-from peaksep.peaks.fit.optimum import find_optimum
+from peaksep.peaks.fit.optimum import MANY_PEAKS, find_optimum
 from peaksep.peaks.model.editing import remove
 from peaksep.peaks.model.pairs import delta_between
 from peaksep.peaks.model.parameters import HEIGHT
@@ -70,7 +70,9 @@ def select(start: Solution, clean: float = math.inf) -> LinearizedFit:
         if draft.peaks is fit.solution.peaks:
             break
         before, fit = fit.solution.rss, _refitted(draft)
-        if fit.level > 2 * clean and fit.solution.rss > _PROGRESS * before:
+        if fit.level > 2 * clean and (
+            fit.solution.rss > _PROGRESS * before or len(fit.solution.table) > MANY_PEAKS
+        ):
             break
     while fit.level < 2 * clean:
         draft = _shrunk(fit, clean, growing=False)

@@ -1,17 +1,15 @@
 """Gaussian priors on the real shape and on the smooth background, as a penalty on the RSS."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from peaksep.peaks.model.backgrounds import FLANKS, Piecewise
+from peaksep.peaks.model.backgrounds import N_FLANKS
 from peaksep.peaks.model.base_shape import Extra, Shape
 from peaksep.peaks.model.parameters import SHAPE_RANGES
+from peaksep.peaks.solve.floor import Anchor, most_bend
 from peaksep.peaks.solve.points import FitPoints
-from peaksep.peaks.solve.solver import Dense
 from peaksep.spectrum import Array
 
 _WIDEST_OF_RANGE = (1 / 12, 0.6)
@@ -23,11 +21,7 @@ _WIDEST_RAMAN = 400.0  # cm⁻¹: broader is luminescence
 _BROAD = 0.03  # FWHM over centre: such UV-vis bands are a spread of surroundings, and near Gaussian
 _SHORT_WINGS = Extra("mix", 0.1, *SHAPE_RANGES["mix"], own=0.07, shared=0.12)
 """The mix of such bands. It cannot fall below 0, so a wider prior would put doubt where none is."""
-_BEND = 0.5  # of the floor's rise and fall: a parabola's coefficient is half its bulge
 _LOOSEST = 1.2  # the terms fall by e to this power over as many as the range holds widest bands
-_SUNK = 1.2  # times the bands' mean height above the floor
-_FLOOR_BLOCKS, _FEWEST_VALLEYS = 48, 5  # with fewer, the whole range may be one envelope
-_FLATTEST = 0.003  # of the span: no floor shows the background better than this
 _MOST_TERMS = 40
 _NOTHING = 1e-6  # of the first term: a tighter prior would only stiffen the equations
 
@@ -46,14 +40,6 @@ def widest_band(points: FitPoints, table: Array) -> float:
     usual = float(np.median(strong)) if len(strong) else most if len(table) else 0.0
     widest = min(max(_WIDEST_OF_USUAL * max(usual, points.step), least), most)
     return min(widest, _WIDEST_RAMAN) if points.spectrum.x_unit.startswith("Raman") else widest
-
-
-class Anchor(NamedTuple):
-    """A place where the background is drawn to the spectrum's floor, as if it had been measured."""
-
-    x: float
-    y: float
-    spread: float
 
 
 @dataclass(frozen=True)
@@ -80,70 +66,14 @@ class Stiffness:
         widest = widest_band(points, table)
         decay = loosest_decay(points, widest)
         terms = min(2 + math.ceil(math.log(1e-3) / math.log(decay)), _MOST_TERMS)
-        curvature, flanks = most_bend(points, widest)[0] / 3, (1e-3 * points.span,) * 2
-        return cls(terms, curvature, decay**2, flanks, widest)
+        curvature, below, above = (most / 3 for most in most_bend(points, widest))
+        return cls(terms, curvature, decay**2, (below, above), widest)
 
     @property
     def spreads(self) -> Array:
         curved = self.curvature * np.maximum(self.decay ** np.arange(self.terms - 2), _NOTHING)
-        below, above = ([spread] * len(FLANKS) for spread in self.flanks)
+        below, above = ([spread] * N_FLANKS for spread in self.flanks)
         return np.concatenate([[np.inf, np.inf], curved, below + above])
-
-
-def new_anchors(points: FitPoints, background: Piecewise, values: Array) -> tuple[Anchor, ...]:
-    """One where the background has sunk furthest below a band stretched under the spectrum.
-
-    The wings of bands lift a spectrum only so far. A background that lies deeper has broad peaks
-    standing on it, which together can follow any ripple.
-    """
-    x, y = points.spectrum.x, points.spectrum.y
-    blocks = np.array_split(np.arange(len(x)), min(len(x), _FLOOR_BLOCKS))
-    lowest = np.array([block[np.argmin(y[block])] for block in blocks])
-    # An end of the range may lie high on a band, so only the stretch between valleys counts.
-    slopes = np.sign(np.diff(y[lowest]))
-    valleys = np.flatnonzero(slopes[1:] > slopes[:-1]) + 1
-    if len(valleys) < _FEWEST_VALLEYS:
-        return ()
-    lowest = lowest[valleys[0] : valleys[-1] + 1]
-    at, low = x[lowest], y[lowest]
-    left, right = np.triu_indices(len(at), 1)
-    share = (at[:, None] - at[left]) / (at[right] - at[left])
-    chords = np.where(
-        (share < 0) | (share > 1), np.inf, low[left] + share * (low[right] - low[left])
-    )
-    floor = chords.min(axis=1)
-    bands = float(np.abs(y - np.interp(x, at, floor)).mean()) + _FLATTEST * points.span
-    depth = floor - background.curve(at, values)
-    worst = int(np.argmax(depth))
-    if depth[worst] < _SUNK * bands:
-        return ()
-    return (Anchor(float(at[worst]), float(floor[worst]), _SUNK * bands / 5),)
-
-
-def anchored(
-    precision: Array, mean: Array, background: Piecewise, anchors: Sequence[Anchor]
-) -> tuple[Array, Array]:
-    """The prior of all parameters, with the anchors in it."""
-    x, y, spread = np.array(sorted(anchors)).T
-    rows = np.zeros((len(mean), len(x)))
-    background.evaluate(x, np.zeros(background.size), rows[-background.size :])
-    rows /= spread
-    precision = precision + rows @ rows.T
-    return precision, mean + Dense.step(precision, rows @ (y / spread))
-
-
-def most_bend(points: FitPoints, widest: float) -> tuple[float, float, float]:
-    """The largest curvature and flanks that the spectrum's own floor makes believable."""
-    y, reach = points.spectrum.y, max(3, round(widest / points.step / 2))
-    lows = np.minimum.reduceat(y, np.arange(0, len(y), reach))
-    following = np.append(lows[1:], np.inf)
-    floor = np.minimum(lows, following) if len(lows) > 4 else lows
-    least = _FLATTEST * points.span
-    return (
-        _BEND * float(np.ptp(floor)) + least,
-        2 * float(y[0] - floor[0]) + least,
-        2 * float(y[-1] - floor[-1]) + least,
-    )
 
 
 def loosest_decay(points: FitPoints, widest: float) -> float:

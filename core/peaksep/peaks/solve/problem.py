@@ -17,8 +17,9 @@ from peaksep.peaks.model.curves import moved
 from peaksep.peaks.model.settings import FitSettings, Model, Peak
 from peaksep.peaks.model.shapes import SHAPES, peak_curves, peak_sum, profiles
 from peaksep.peaks.solve.constraints import constrain, default_limits, to_table
+from peaksep.peaks.solve.floor import anchored
 from peaksep.peaks.solve.points import FitPoints
-from peaksep.peaks.solve.priors import Stiffness, anchored, prior
+from peaksep.peaks.solve.priors import Stiffness, prior
 from peaksep.peaks.solve.solver import EXACT, Dense, minimize
 from peaksep.spectrum import Array, Mask
 
@@ -239,11 +240,15 @@ class Problem:
         )
         # Bins lose nothing that the real shape's misfit leaves.
         if goal is not None or self.shape.has_prior:
-            coarse = self.binned(start)
-            minimum = descend(coarse.linearize, start, tolerance=tolerance, damping=damping)
-            # What lies within the bins is still the start's misfit, so their RSS is too high.
-            rss = minimum.rss if coarse is self else self._rss(minimum.values)
-            return Solution(self, minimum.values, rss, minimum.stop)
+            if (coarse := self.binned(start)) is not self:
+                before = self._rss(start)
+                minimum = descend(coarse.linearize, start, tolerance=tolerance, damping=damping)
+                # What lies within the bins is still the start's misfit, so their RSS is too high.
+                # And a peak may have slipped between two bins, where only the points can see it.
+                if (rss := self._rss(minimum.values)) < before + before / len(self.points):
+                    return Solution(self, minimum.values, rss, minimum.stop)
+            minimum = descend(self.linearize, start, tolerance=tolerance, damping=damping)
+            return Solution(self, minimum.values, minimum.rss, minimum.stop)
         if damping > _ARRIVED and (coarse := self.binned(start)) is not self:
             # Most of the way is the same on fewer points, where each step is cheaper.
             first = descend(

@@ -15,7 +15,7 @@ from peaksep.peaks.solve.guesses import complete
 from peaksep.peaks.solve.points import FitPoints
 from peaksep.peaks.solve.priors import Stiffness
 from peaksep.peaks.solve.problem import Problem
-from peaksep.peaks.solve.seams import MOST_PEAKS, choose_seams
+from peaksep.peaks.solve.seams import MOST_PEAKS, MOST_REAL, choose_seams
 from peaksep.spectrum import Spectrum
 
 
@@ -77,10 +77,11 @@ def divide(
 def _seams(spectrum: Spectrum, peaks: Sequence[Peak], settings: FitSettings) -> list[float]:
     enabled = [peak for peak in peaks if peak.enabled]
     linked = settings.joins_segments or any(peak.ties for peak in peaks)
-    if len(enabled) <= MOST_PEAKS or linked or settings.background not in ("auto", "smooth"):
+    most = MOST_REAL if settings.models == ("real",) else MOST_PEAKS
+    if len(enabled) <= most or linked or settings.background not in ("auto", "smooth"):
         return []
     table = to_table(complete(spectrum, enabled, settings), SHAPES["gaussian"])
-    return choose_seams(spectrum.x, table)
+    return choose_seams(spectrum.x, table, most)
 
 
 def _check_in_range(spectrum: Spectrum, peak: Peak) -> None:

@@ -3,7 +3,11 @@
 import numpy as np
 import pytest
 
+from peaksep.peaks.fit.fitting import Trial
+from peaksep.peaks.fit.optimum import Optimum
 from peaksep.peaks.noise.covariance import assess
+from peaksep.peaks.search.exact import _mimics
+from peaksep.peaks.search.finding import still_standing
 from peaksep.peaks.search.moves import Draft, Neighbourhood, descend, nearby, without
 from peaksep.peaks.search.proposals import Proposal, proposals
 from peaksep.peaks.search.selection import losses, price, select
@@ -93,6 +97,44 @@ def test_a_trial_ends_near_enough_to_the_minimum_to_be_ranked(model, seed):
 @pytest.mark.parametrize("model", ["gaussian", "real"])
 def test_selection_adds_what_is_missing_and_drops_what_is_not_there(model):
     truth = [(center, 1, 2) for center in (10, 20, 23, 40, 43, 46, 49, 70, 73)]
-    start = problem_of([10, 1, 2, 90, 0.1, 2], noisy(bands(X, truth)), model)
+    start = problem_of([10, 1, 2, 43, 1, 2, 90, 0.1, 2], noisy(bands(X, truth)), model)
     found = np.sort(select(descend(start)).solution.table[:, 0])
     assert found == pytest.approx([row[0] for row in truth], abs=0.2)
+
+
+def test_a_descent_that_the_bins_mislead_is_made_on_the_points(monkeypatch):
+    x = np.linspace(0, 100, 2001)
+    problem = problem_of([50, 1, 10], noisy(bands(x, [51, 1, 10]), 1e-3), "real", x)
+    misleading = problem_of([50, 1, 10], bands(x, [47, 3, 6]), "real", x)
+    monkeypatch.setattr(problem, "binned", lambda free: misleading)
+    assert problem.solve().table[0, :3] == pytest.approx([51, 1, 10], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("bands_found", "centers", "mimics"),
+    [
+        (3, range(10, 70, 10), False),
+        (3, range(10, 80, 10), True),
+        (1, (20, 40, 60), False),
+        (1, (20, 22, 24), True),
+        (9, range(5, 96, 7), True),
+    ],
+)
+def test_many_exact_peaks_only_mimic_a_few_real_bands(bands_found, centers, mimics):
+    assert _mimics(np.array([(center, 1, 5.0) for center in centers]), bands_found) == mimics
+
+
+@pytest.mark.parametrize(
+    ("second", "evidence", "kept"),
+    [
+        ((70, 0.5, 8), "fit", 2),
+        ((70, 1e-5, 8), "fit", 1),
+        ((70, 1e-5, 8), "user", 2),
+        ((60, 0.5, 110), "fit", 1),
+    ],
+)
+def test_a_found_peak_that_the_last_fit_lost_is_cleared_away(second, evidence, kept):
+    rows = [(30, 1, 8), second]
+    fit = assess(placed(rows, noisy(bands(X, rows), 1e-3), "real", evidence=evidence))
+    trial = Trial("", fit.solution.problem.peaks, (0, 1), (fit.solution,), (Optimum(fit),))
+    assert len(still_standing(trial)) == kept

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from peaksep.peaks.model.settings import FitSettings
 from peaksep.peaks.model.shapes import SHAPES, peak_curves
+from peaksep.peaks.solve.floor import most_bend, new_anchors
 from peaksep.peaks.solve.points import FitPoints
-from peaksep.peaks.solve.priors import Stiffness, most_bend, new_anchors, prior, widest_band
+from peaksep.peaks.solve.priors import Stiffness, prior, widest_band
 from peaksep.peaks.solve.seams import choose_seams
 from peaksep.spectrum import Spectrum
 from tests.core.peaks.rules.placing import placed
@@ -63,13 +65,36 @@ def test_a_background_may_bend_as_much_as_the_floor_does(bulge):
 
 
 @pytest.mark.parametrize(
-    ("count", "depth", "is_held"), [(10, 0.1, False), (10, 1, True), (3, 1, False)]
+    ("count", "depth", "is_held"), [(10, 0.1, False), (10, 1, True), (1, 1, False)]
 )
 def test_a_background_that_sinks_below_many_valleys_is_held(count, depth, is_held):
     rows = [(center, 1, 600 / count) for center in np.linspace(300, 2700, count)]
+    rows = rows if count > 1 else [(1500, 1, 1800)]
     problem = placed(rows, x=WIDE, background="smooth").problem
     sunk = -depth * np.eye(problem.background.size)[0]
-    assert bool(new_anchors(problem.points, problem.background, sunk)) == is_held
+    assert bool(new_anchors(problem.points, problem.background, sunk, 1800)) == is_held
+
+
+@pytest.mark.parametrize(("widest", "is_held"), [(250, True), (1800, False)])
+def test_a_background_is_held_under_an_arch_that_no_band_could_make(widest, is_held):
+    arch = 1 - (WIDE / 1500 - 1) ** 2
+    points = FitPoints(Spectrum(WIDE, arch + bands(WIDE, [900, 0.2, 10])))
+    background = points.background(FitSettings(background="smooth"), 3)
+    sunk = np.zeros(background.size)
+    sunk[[0, 2]] = 0.4, -0.5  # the same arch, a tenth lower
+    anchors = new_anchors(points, background, sunk, widest)
+    assert bool(anchors) == is_held
+    assert all(each.y == pytest.approx(np.interp(each.x, WIDE, arch), abs=0.02) for each in anchors)
+
+
+def test_a_background_is_held_where_much_of_the_range_is_bare_but_not_beside_a_high_end():
+    y = bands(WIDE, [(100, 1, 600), (2200, 0.5, 200)])
+    points = FitPoints(Spectrum(WIDE, y))
+    background = points.background(FitSettings(background="smooth"), 3)
+    level = np.eye(background.size)[0]
+    assert not new_anchors(points, background, 0 * level, 1800)
+    (anchor,) = new_anchors(points, background, -0.2 * level, 1800)
+    assert anchor.y == pytest.approx(np.interp(anchor.x, WIDE, y), abs=0.01)
 
 
 @pytest.mark.parametrize(

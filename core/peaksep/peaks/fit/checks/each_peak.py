@@ -16,9 +16,10 @@ from peaksep.peaks.solve.gaps import in_gaps
 from peaksep.spectrum import Mask
 
 _NAMES = {"center": "centre", "fwhm": "FWHM", "ratio": "width ratio", "inverse_q": "1/q"}
-_SIGNIFICANT = 3  # standard errors; the notice says it in words
+SIGNIFICANT = 3  # standard errors; the notice says it in words
 _TOO_WIDE = 0.8  # of the range: the data hardly shows such a peak come down
 _THIN = 1.5  # in steps of x: one point decides the height of a narrower peak
+_NOISE_DOUBT = 2.0  # a factor in its variance: on a faint band that alone would pass for a misfit
 _MOSTLY_INSIDE = 0.67  # of an area; the notice calls the rest a third
 
 
@@ -41,9 +42,9 @@ def insignificant(trial: Trial, fit: Fit) -> Iterator[Notice]:
 
     heights = np.abs(fit.table[:, 1])
     errors = np.array([peak.precision["height"] for peak in fit.peaks], dtype=float)
-    weak = (heights < _SIGNIFICANT * errors) | (heights == 0)
+    weak = (heights < SIGNIFICANT * errors) | (heights == 0)
     # Peaks that only trade height with each other are weak one by one, and yet no blank.
-    blank = not (heights > _SIGNIFICANT * np.fmin(errors, fit.dis)).any()
+    blank = not (heights > SIGNIFICANT * np.fmin(errors, fit.dis)).any()
     if not fit.peaks:
         text = "No peak stands out from the noise and the background."
         yield Notice(text, "no peaks", flag="no significant peak")
@@ -70,7 +71,7 @@ def misshapen(trial: Trial, fit: Fit) -> Iterator[Notice]:
         remedy = "Narrow the range, add a peak there, or integrate the band."
         yield from about(
             fit,
-            marked_by(trial, lambda part: band_misfits(part) > MOST_MISFIT)
+            marked_by(trial, lambda part: band_misfits(part, _NOISE_DOUBT) > MOST_MISFIT)
             & (areas > MINOR * areas.sum()),
             "misshapen",
             f"does not follow its band to {MOST_MISFIT:.0%} of the height. {remedy}",

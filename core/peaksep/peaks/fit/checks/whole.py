@@ -40,7 +40,7 @@ def misfit(trial: Trial, fit: Fit) -> Iterator[Notice]:
     size = fit.dis / fit.extent.span
     gross = size > _GROSS and (fit.structured or fit.dis > _ABOVE_NOISE * noise_level(fit.residual))
     poor = [part for part in parts if part.structured or (gross and not fit.structured)]
-    if not poor:
+    if not poor or not (fit.peaks or gross):
         return
     worst = max(poor, key=lambda part: np.abs(part.solution.residual).max()).solution
     at = int(np.argmax(np.abs(worst.residual)))
