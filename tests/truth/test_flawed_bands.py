@@ -43,7 +43,7 @@ def test_a_strong_line_is_one_peak_whatever_the_slit(own, power, tail):
     result = search(x, counted(2e6 * through_slit(x, 520, own, power, tail) + 4000))
     (peak,) = result.fit.peaks
     assert peak.area == pytest.approx(2e6, abs=2.5 * peak.area_err)
-    assert peak.area_err < 0.04 * peak.area and set(codes(result)) <= {"may be two"}
+    assert peak.area_err < 0.04 * peak.area and not result.warnings
 
 
 def test_a_band_that_may_be_two_says_so_and_offers_them():

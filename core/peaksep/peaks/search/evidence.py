@@ -1,8 +1,8 @@
 """What shows of a peak without any fit, looked for at several smoothing widths."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import get_args
 
 import numpy as np
@@ -13,6 +13,8 @@ from peaksep.peaks.search.candidates import find_candidates, narrow_lines
 from peaksep.peaks.solve.constraints import to_table
 from peaksep.processing.derivatives import FEWEST_POINTS, Derivatives, DeriveSettings, derive
 from peaksep.spectrum import Array, Mask, Spectrum
+
+Curve = Callable[[Array], Array]
 
 FAINT = 0.01
 """The share of the signal below which real bands differ from any ideal shape."""
@@ -49,9 +51,10 @@ class DerivativeEvidence:
         y = np.interp(grid, even, spectrum.raw)  # smoothed noise looks like peaks
         first = derive(Spectrum(step * grid, y), self.settings)
         found: list[Peak] = []
+        curve = partial(np.interp, xp=step * grid, fp=y)  # it would copy a `Spectrum`'s arrays
         for each in (first, *_at_other_widths(first)):
-            _take(found, find_candidates(each, self._negative, FAINT), first.spectrum, each.width)
-        _take(found, narrow_lines(step * grid, y, self._negative, FAINT), first.spectrum, 0.0)
+            _take(found, find_candidates(each, self._negative, FAINT), curve, each.width)
+        _take(found, narrow_lines(step * grid, y, self._negative, FAINT), curve, 0.0)
         at = np.array([candidate.center for candidate in found]) / step
         centers, stretches = np.interp(at, even, spectrum.x), np.interp(at, even[1:], usual) / step
         return [
@@ -97,14 +100,12 @@ class DerivativeEvidence:
         return tuple(marked)
 
 
-def _take(found: list[Peak], candidates: Sequence[Peak], spectrum: Spectrum, width: float) -> None:
+def _take(found: list[Peak], candidates: Sequence[Peak], curve: Curve, width: float) -> None:
     known = _places(found)
     for new in candidates:
         # A wide window blurs known bands into one, which is no new band.
         same = np.flatnonzero(_same_band(new, known, width / 2)).tolist()
-        if not same or _bulge(spectrum, [new]) > _DWARFING * _bulge(
-            spectrum, [found[at] for at in same]
-        ):
+        if not same or _bulge(curve, [new]) > _DWARFING * _bulge(curve, [found[at] for at in same]):
             found.append(new)
             continue
         for at in same:
@@ -114,12 +115,10 @@ def _take(found: list[Peak], candidates: Sequence[Peak], spectrum: Spectrum, wid
                 found[at] = replace(old, evidence=best)
 
 
-def _bulge(spectrum: Spectrum, peaks: Sequence[Peak]) -> float:
+def _bulge(curve: Curve, peaks: Sequence[Peak]) -> float:
     """About their area, from how far the spectrum rises above the chord under each."""
     center, fwhm = _places(peaks).T
-    left, top, right = (
-        np.interp(center + side * fwhm, spectrum.x, spectrum.y) for side in (-1, 0, 1)
-    )
+    left, top, right = (curve(center + side * fwhm) for side in (-1, 0, 1))
     return float(np.abs(top - (left + right) / 2) @ fwhm)
 
 

@@ -33,6 +33,7 @@ _LIKELIEST = 0.25  # the probability of that: at more the peak would not have be
 _USUAL_STRAIN = 2.0  # of a single band
 _WITNESS = 0.3  # of a band's height: a fainter one does not show the same flaws
 _EVEN_ODDS = 4.0  # times the usual strain: half of such bands in simulated spectra are two
+_CLOSER = 2.0  # in χ²: a split that is ahead only by having no priors is no sign of two bands
 _STEPS = 50  # twice those of a trial, as a runner-up is shown to the user
 
 
@@ -131,9 +132,9 @@ def _may_be_two(real: LinearizedFit, split: Solution) -> Iterator[Notice]:
         return
     old = real.solution.problem
     whole = descend(Problem(points, real.solution.peaks, old.settings, None, old.stiffness))
-    if gain(whole, split, max(points.variance, split.rss / len(points))) < price(
-        real, float(np.median(table[:, 2]))
-    ):
+    level = max(points.variance, split.rss / len(points))
+    pays = gain(whole, split, level) > price(real, float(np.median(table[:, 2])))
+    if not pays or whole.rss - split.rss < _CLOSER * level:
         return
     homes = np.argmin(np.abs(split.table[:, :1] - table[:, 0]) / table[:, 2], axis=1)
     at = int(np.argmax(np.bincount(homes)))
