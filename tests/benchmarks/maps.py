@@ -1,9 +1,9 @@
 """A map of many small spectra, beside SPECTROview's batch engine, and ten times as many.
 
-    python -m tests.benchmarks.maps [peer] [kinds] [large] [measured] [--python PEERS_PYTHON]
+    python -m tests.benchmarks.maps [peer] [kinds] [large] [measured] [--python python3.12]
 
-The peer needs NumPy 1.26, so it is installed into a temporary environment of its own, unless
-`--python` names one that has it. Both sides are whole processes that read the same file and start
+The peer needs NumPy 1.26, and so Python 3.11 or 3.12, which `--python` names. It is installed into
+a temporary environment of that. Both sides are whole processes that read the same file and start
 from the same guesses. The peer fits no background and gives no errors. Only `measured` is
 not simulated; it reads `../shared/data`.
 """
@@ -13,7 +13,6 @@ import json
 import math
 import os
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -97,8 +96,8 @@ def timed(command, repeats=1):
     return min(runs)
 
 
-def install_peer(folder):
-    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+def install_peer(folder, base):
+    subprocess.run([base, "-m", "venv", folder], check=True)
     python = str(folder / ("Scripts" if os.name == "nt" else "bin") / "python")
     subprocess.run([python, "-m", "pip", "install", "--quiet", "--no-deps", *PEER], check=True)
     return python
@@ -178,7 +177,7 @@ def measured():
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", default=["peer", "kinds", "large", "measured"])
-    parser.add_argument("--python", help="of an environment that has the peer")
+    parser.add_argument("--python", default="python3.12", help="for the peer")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
@@ -188,7 +187,7 @@ def main():
         run(fit_command(write_map(scratch / "small.csv", 20), "--workers=2"))
         path = write_map(scratch / "map.csv", COUNT)
         if "peer" in options.parts:
-            against_peer(path, options.python or install_peer(scratch / "peer"))
+            against_peer(path, install_peer(scratch / "peer", options.python))
         if "kinds" in options.parts:
             other_kinds(path)
         if "large" in options.parts:

@@ -185,3 +185,13 @@ def test_other_shared_values_that_fit_as_well(tmp_path):
         return call("fit", write_series(tmp_path, spectra), *flags).stderr
 
     assert says(map(warnings, range(12)), "Other shared values")
+
+
+@pytest.mark.parametrize("compare", ["all", "asked"])
+@pytest.mark.parametrize(("fixed", "warns"), [((), False), (("mix",), True)])
+def test_a_simpler_shape_is_no_fault_of_one_whose_mixes_are_free(fixed, warns, compare):
+    y = noisy(bands(X, [25, 1, 6, 50, 1, 6, 75, 1, 6], 1.0), 0.01)
+    peaks = [peaksep.Peak(at, shape={"mix": 0.5}, fixed=fixed) for at in (25, 50, 75)]
+    settings = peaksep.FitSettings(("pseudo-voigt",), background="linear")
+    result = peaksep.separate(peaksep.Spectrum(X, y), peaks, settings, compare=compare)
+    assert ("better model" in [notice.code for notice in result.warnings]) == warns

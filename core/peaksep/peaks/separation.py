@@ -8,7 +8,12 @@ import numpy as np
 
 from peaksep.errors import PeaksepError
 from peaksep.notices import Notice, as_notice
-from peaksep.peaks.compare.advice import background_notices, comparison_notices, shape_may_matter
+from peaksep.peaks.compare.advice import (
+    background_notices,
+    comparison_notices,
+    shape_is_in_errors,
+    shape_may_matter,
+)
 from peaksep.peaks.compare.comparison import tabulate
 from peaksep.peaks.compare.models import fit_models, in_order, with_usual
 from peaksep.peaks.fit.bootstrap import with_intervals
@@ -74,7 +79,8 @@ def separate(
         models[best],
         max(each.n_effective for each in models.values() if each.dis <= models[best].dis),
     )
-    may_warn = not is_open and best != "real"
+    covered = all(shape_is_in_errors(optimum.best) for optimum in chosen.optima)
+    may_warn = not (is_open or covered or best == "real")
     if len(asked.models) < 2 and (compare == "all" or (may_warn and shape_may_matter(chosen))):
         with_usual(models, best, stage)
     others: list[Trial] = []

@@ -1,9 +1,7 @@
 """Derivatives in true x units, and the sharpened spectra `y − k2·y''` and `y + k4·y''''`."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -18,6 +16,7 @@ from peaksep.spectrum import Array, Spectrum
 Method = Literal["savgol", "central"]
 
 FEWEST_POINTS = 7
+_LEAST_HALF = 3  # points on each side: a quintic needs seven
 _WIDTH_STEP = 1.3
 _FLATTENED = 0.9  # what is left of the second derivative after one such step
 _CLEAR = 8.0  # root mean square of the fourth derivative over that of its noise
@@ -124,37 +123,22 @@ def choose_width(x: Array, y: Array, noise: Array) -> float:
 
 
 def choose_widths(x: Array, y: Array, noise: Array) -> Array:
-    """`choose_width` for each row. A window is tried on all rows when the first asks for it."""
-    scatters, y = np.sqrt(np.vecdot(noise, noise) / len(x)), y - y.mean(axis=1, keepdims=True)
-
-    @cache
-    def filtered(half: int) -> tuple[list[list[float]], list[float]]:
-        sizes, gains = filtered_sizes(y, 2 * half + 1)
-        return sizes.tolist(), gains
-
-    halves = [_half_window(filtered, row, s, len(x)) for row, s in enumerate(scatters.tolist())]
-    return np.asarray(2 * np.array(halves) * float(x[-1] - x[0]) / (len(x) - 1))
-
-
-def _half_window(
-    filtered: Callable[[int], tuple[list[list[float]], list[float]]],
-    row: int,
-    scatter: float,
-    count: int,
-) -> int:
-    half, chosen, previous = 3.0, 3, 0.0
-    while half < count / 8 or chosen == half:
-        sizes, (gain2, gain4) = filtered(round(half))
-        size, size4 = sizes[row]
-        if size > _CLEAR * scatter * gain2 and size < _FLATTENED * previous:
-            break
-        chosen = round(half)
+    """`choose_width` for each row."""
+    scatter, y = np.sqrt(np.vecdot(noise, noise) / len(x)), y - y.mean(axis=1, keepdims=True)
+    rows, previous = np.arange(len(y)), np.zeros(len(y))
+    half, chosen = float(_LEAST_HALF), np.full(len(y), _LEAST_HALF)
+    while rows.size and (half < len(x) / 8 or half == _LEAST_HALF):
+        sizes, (gain2, gain4) = filtered_sizes(y[rows], 2 * round(half) + 1)
+        second, fourth = sizes.T
+        noise2, noise4 = scatter[rows] * gain2, scatter[rows] * gain4
+        flattened = (second > _CLEAR * noise2) & (second < _FLATTENED * previous)
+        chosen[rows[~flattened]] = round(half)
         # While smoothing costs nothing, a much clearer fourth derivative is worth having.
-        free = size > 0.997 * previous
-        if size4 > (20 * _CLEAR if free else _CLEAR) * scatter * gain4:
-            break
-        half, previous = half * _WIDTH_STEP, size if size > 3 * scatter * gain2 else 0.0
-    return chosen
+        wanted = np.where(second > 0.997 * previous, 20 * _CLEAR, _CLEAR)
+        going = ~flattened & ~(fourth > wanted * noise4)
+        rows, previous = rows[going], np.where(second > 3 * noise2, second, 0.0)[going]
+        half *= _WIDTH_STEP
+    return np.asarray(2 * chosen * float(x[-1] - x[0]) / (len(x) - 1))
 
 
 def _filter(x: Array, y: Array, order: int, width: float, method: Method) -> tuple[Array, Array]:

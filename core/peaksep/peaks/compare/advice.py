@@ -90,6 +90,15 @@ def shape_notices(
         )
 
 
+def shape_is_in_errors(fit: LinearizedFit) -> Each:
+    """Where each peak has a free mix and only noise is left, no other shape can earn a notice."""
+    problem = fit.solution.problem
+    if "mix" not in problem.names:
+        return np.False_
+    free = problem.in_columns(problem.names.index("mix")).sum() == len(problem.peaks)
+    return free & ~np.asarray(fit.structured)
+
+
 def shape_may_matter(trial: Trial) -> bool:
     """False where no other shape can earn a notice, so that a series need not fit them all."""
     return any(wings_may_matter(optimum.best) for optimum in trial.optima)
@@ -99,7 +108,7 @@ def wings_may_matter(fit: LinearizedFit) -> Each:
     """A score test of wings added to each peak, or taken from it."""
     problem, table = fit.solution.problem, fit.solution.table
     if problem.shape.extras or problem.background.breaks or problem.stiffness or not table.size:
-        return np.ones(np.shape(fit.level), dtype=bool)
+        return np.ones(np.shape(fit.level), dtype=bool) & ~shape_is_in_errors(fit)
     gaussian, lorentzian = SHAPES["gaussian"], SHAPES["lorentzian"]
     x, level = problem.points.x, column(fit.level)
     wings = problem.points.weighted(

@@ -124,7 +124,8 @@ class Trial:
         named = width * len(rows)
         for optimum in self.optima:
             fit, solution = optimum.best, optimum.best.solution
-            slopes, count = _slopes(solution, model), len(solution.problem.peaks)
+            count = len(solution.problem.peaks)
+            slopes = _slopes(solution, model, rows[:count])
             *batch, size, _ = slopes.shape
             places = [row * width + column for row in rows[:count] for column in range(width)]
             places += range(named, named + size - len(places))
@@ -145,10 +146,10 @@ def divisor_error(spectrum: Spectrum) -> float:
     return float(spectrum.meta.get(DIVISOR_ERROR, 0.0))
 
 
-def _slopes(solution: Solution, model: FittedModel) -> Array:
-    """(..., coordinates, parameters) of one segment."""
+def _slopes(solution: Solution, model: FittedModel, rows: list[int]) -> Array:
+    """(..., coordinates, parameters) of one segment, whose peaks have these rows in `model`."""
     problem, count = solution.problem, len(solution.problem.peaks)
-    own = problem.shape.measured(solution.table, model.extent.range)[1]
+    own = model.measured[1].take(rows, axis=-3)
     named = np.empty((0, problem.background.size))
     if model.baseline.n_named:
         named = problem.background.in_x(solution.background)[2]

@@ -76,8 +76,10 @@ class Shape:
         )
         halves = np.diff(edges)[:, :, None] / 2
         nodes = (edges[:, :-1, None] + halves * (1 + _NODES)).reshape(len(table), 4 * len(_NODES))
-        weights = (halves * _WEIGHTS).reshape(nodes.shape) * np.cosh(nodes) / 2
-        g, _, by_extras = self.profile(np.hstack([np.sinh(nodes), t]), extras)
+        growth = np.exp(nodes)
+        cosh = (growth + 1 / growth) / 2
+        weights = (halves * (_WEIGHTS / 2)).reshape(nodes.shape) * cosh
+        g, _, by_extras = self.profile(np.hstack([growth - cosh, t]), extras)
         inside, *inside_by = (np.vecdot(each[:, :-2], weights) for each in (g, *by_extras))
         slopes = np.zeros((len(table), named + 2, table.shape[1]))
         slopes[:, :named, :named] = np.eye(named)

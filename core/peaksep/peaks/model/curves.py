@@ -95,9 +95,14 @@ class FittedModel:
         return self.settings.same_shape and bool(self.shape.extras) and not self.fitted_apart
 
     @cached_property
+    def measured(self) -> tuple[Array, Array]:
+        """As `Shape.measured`."""
+        return self.shape.measured(self.table, self.extent.range)
+
+    @property
     def coordinates(self) -> Array:
         """(peaks, `shape.coordinates`)."""
-        return self.shape.measured(self.table, self.extent.range)[0]
+        return self.measured[0]
 
     @cached_property
     def guesses(self) -> tuple[Peak, ...]:

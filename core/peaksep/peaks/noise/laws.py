@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peaksep.batch import Rows, interpolated, times
-from peaksep.spectrum import Array
+from peaksep.spectrum import Array, Mask
 
 _FEWEST_POINTS = 30
 _RATIOS = np.geomspace(1, 1e4, 13)  # of the variance at the top to that at the bottom
@@ -20,6 +20,7 @@ _POWERS = np.repeat([1, 2, 0], [len(_RATIOS), len(_RATIOS) - 1, len(_RATIOS) - 1
 _LAW_RATIOS = np.concatenate([_RATIOS, _RATIOS[1:], _RATIOS[1:]])
 _IN_CACHE = 2500  # points whose laws are tried together
 _NEEDED = 10.0  # in −2 ln likelihood, to leave equal weights
+_HINTED = 2.0  # likewise, in a score test: a law that is needed scores more
 _INDEPENDENT = 1 / 3  # of the differences: neighbours share their points, and correlated noise
 _PROPORTIONAL = 0.01  # of the signal: about what uneven pixels and a flickering source add
 DEEPEST = 6.0  # a larger y is no absorbance
@@ -74,8 +75,8 @@ def _by_signal(rough: Array, curve: Array) -> Array:
     top = height.max(axis=1, keepdims=True)
     level, best = height / np.where(top > 0, top, 1), np.zeros(len(rough), dtype=int)
     squares = (rough / rough.max(axis=1, keepdims=True)).astype(np.float32)  # enough for a choice
-    step = max(1, _IN_CACHE // rough.shape[1])
-    for part in (slice(first, first + step) for first in range(0, len(rough), step)):
+    step, rising = max(1, _IN_CACHE // rough.shape[1]), np.flatnonzero(_may_rise(rough, level))
+    for part in (rising[first : first + step] for first in range(0, len(rising), step)):
         best[part] = _likeliest(squares[part], _laws(level[part].astype(np.float32)), 0.0)
     variance, rows = np.ones(rough.shape), np.flatnonzero(best)
     if not rows.size:
@@ -91,6 +92,18 @@ def _by_signal(rough: Array, curve: Array) -> Array:
     is_noise = np.vecdot(level, rough) > np.vecdot(level, _roughness(curve[rows]))
     variance[rows] = np.where((power == 1) | is_noise[:, None], law, np.minimum(law, most))
     return variance
+
+
+def _may_rise(rough: Array, level: Array) -> Mask:
+    """A score test of a variance that grows with the signal, early or late. It spares most
+    spectra of a map the trial of every law."""
+    excess = rough / rough.mean(axis=1, keepdims=True) - 1
+    found = np.zeros(len(rough), dtype=bool)
+    for course in (np.sqrt(level), np.square(level)):
+        course -= course.mean(axis=1, keepdims=True)
+        pull = np.maximum(np.vecdot(course, excess), 0)
+        found |= _INDEPENDENT * pull**2 > 2 * _HINTED * np.vecdot(course, course)
+    return found
 
 
 def _laws(level: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from peaksep.peaks.noise import laws
 from peaksep.peaks.noise.covariance import assess
 from peaksep.peaks.noise.laws import noise_weights
 from peaksep.peaks.noise.power import noise_spectrum, transform
@@ -178,3 +179,16 @@ def test_the_real_shape_is_weighted_by_the_noise_at_a_bands_scale(kind, power):
 def test_weights_that_change_no_result_are_the_same():
     ones = np.ones(3)
     assert not differ(ones, 1.1 * ones) and differ(ones, 1.4 * ones)
+
+
+@pytest.mark.parametrize("count", [40, 160])
+def test_the_score_test_spares_even_noise_the_laws_and_loses_none(count, monkeypatch):
+    rng, curve = np.random.default_rng(0), 1 / (1 + np.linspace(-10, 10, count) ** 2)
+    curves, ratios = np.tile(curve, (1000, 1)), np.exp(rng.uniform(0, 4, (1000, 1)))
+    even = rng.normal(size=curves.shape)
+    assert laws._may_rise(laws._roughness(even), curves).mean() < 0.12
+    residuals = even * np.sqrt(1 + (ratios - 1) * curves)
+    weights = laws.each_noise_weights(residuals, curves, 0 * curves)
+    monkeypatch.setattr(laws, "_may_rise", lambda rough, level: np.ones(len(rough), dtype=bool))
+    assert np.array_equal(weights, laws.each_noise_weights(residuals, curves, 0 * curves))
+    assert (np.ptp(weights, axis=1) > 0).sum() > 50
