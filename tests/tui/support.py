@@ -106,15 +106,23 @@ class User:
         app = self.app
         while not app._exit:
             await self.pilot._wait_for_screen()
-            if app._frame_due or app._dirty or not app._message_queue.empty():
+            if self._frame_due():
                 await asyncio.sleep(0)
             elif jobs and app.jobs.active:
                 await asyncio.sleep(0.005)
             else:
                 app.screen.call_later(app.screen._on_timer_update)  # draw now, not in 1/60 s
                 await self.pilot._wait_for_screen()
-                if not app._frame_due and not (jobs and app.jobs.active):
+                if not (self._frame_due() or self._layout_due() or (jobs and app.jobs.active)):
                     return
+
+    def _frame_due(self):
+        return self.app._frame_due or self.app._dirty or not self.app._message_queue.empty()
+
+    def _layout_due(self):
+        """A widget asks for it only once idle, which may be after the screen was drawn."""
+        widgets = self.app.screen.walk_children(with_self=True)
+        return any(each._layout_required or not each._message_queue.empty() for each in widgets)
 
 
 @asynccontextmanager
