@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -51,10 +51,14 @@ class DerivativeEvidence:
         y = np.interp(grid, even, spectrum.raw)  # smoothed noise looks like peaks
         first = derive(Spectrum(step * grid, y), self.settings)
         found: list[Peak] = []
-        curve = partial(np.interp, xp=step * grid, fp=y)  # it would copy a `Spectrum`'s arrays
+        x = step * grid
+
+        def curve(at: Array) -> Array:
+            return np.interp(at, x, y)  # it would copy a `Spectrum`'s arrays
+
         for each in (first, *_at_other_widths(first)):
             _take(found, find_candidates(each, self._negative, FAINT), curve, each.width)
-        _take(found, narrow_lines(step * grid, y, self._negative, FAINT), curve, 0.0)
+        _take(found, narrow_lines(x, y, self._negative, FAINT), curve, 0.0)
         at = np.array([candidate.center for candidate in found]) / step
         centers, stretches = np.interp(at, even, spectrum.x), np.interp(at, even[1:], usual) / step
         return [

@@ -98,7 +98,8 @@ def _probed(fit: LinearizedFit, places: Array) -> Array:
     and its product with the residual."""
     points, found = fit.solution.problem.points, np.empty((3, len(places)))
     weights = points.weighted(np.ones(len(points)))
-    ends = np.searchsorted(points.x, places[:, :1] + [-_REACH, _REACH] * places[:, 1:])
+    reach = np.outer(places[:, 1], [-_REACH, _REACH])
+    ends = np.searchsorted(points.x, places[:, :1] + reach)
     for at, ((center, fwhm), (first, last)) in enumerate(zip(places, ends, strict=True)):
         near = slice(first, last)
         probe = weights[near] * np.exp2(-4 * ((points.x[near] - center) / fwhm) ** 2)
