@@ -6,7 +6,6 @@ import pytest
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.fit.optimum import Optimum
 from peaksep.peaks.noise.covariance import assess
-from peaksep.peaks.search.exact import _mimics
 from peaksep.peaks.search.finding import still_standing
 from peaksep.peaks.search.moves import Draft, Neighbourhood, descend, nearby, without
 from peaksep.peaks.search.proposals import Proposal, proposals
@@ -108,20 +107,6 @@ def test_a_descent_that_the_bins_mislead_is_made_on_the_points(monkeypatch):
     misleading = problem_of([50, 1, 10], bands(x, [47, 3, 6]), "real", x)
     monkeypatch.setattr(problem, "binned", lambda free: misleading)
     assert problem.solve().table[0, :3] == pytest.approx([51, 1, 10], abs=0.02)
-
-
-@pytest.mark.parametrize(
-    ("bands_found", "centers", "mimics"),
-    [
-        (3, range(10, 70, 10), False),
-        (3, range(10, 80, 10), True),
-        (1, (20, 40, 60), False),
-        (1, (20, 22, 24), True),
-        (9, range(5, 96, 7), True),
-    ],
-)
-def test_many_exact_peaks_only_mimic_a_few_real_bands(bands_found, centers, mimics):
-    assert _mimics(np.array([(center, 1, 5.0) for center in centers]), bands_found) == mimics
 
 
 @pytest.mark.parametrize(

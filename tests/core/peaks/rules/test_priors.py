@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from peaksep.peaks.model.settings import FitSettings
+from peaksep.peaks.model.settings import FitSettings, Peak
 from peaksep.peaks.model.shapes import SHAPES, peak_curves
 from peaksep.peaks.solve.floor import most_bend, new_anchors
 from peaksep.peaks.solve.points import FitPoints
 from peaksep.peaks.solve.priors import Stiffness, prior, widest_band
 from peaksep.peaks.solve.seams import choose_seams
+from peaksep.peaks.solve.segments import divide
 from peaksep.spectrum import Spectrum
 from tests.core.peaks.rules.placing import placed
 from tests.truth.reference import bands, noisy
@@ -124,3 +125,47 @@ def test_bands_are_expected_to_depart_from_the_formula_by_a_few_percent_and_alik
 def test_a_long_row_is_cut_where_there_is_room(count, spacing, step, seams):
     rows = table([(spacing * (at + 1), 1, 10) for at in range(count)])
     assert len(choose_seams(np.arange(0.0, spacing * (count + 1), step), rows)) == seams
+
+
+@pytest.mark.parametrize(("rise", "is_high"), [(0.01, False), (0.15, True)])
+def test_an_end_that_only_noise_lifts_gets_no_flank(rise, is_high):
+    y = 0.004 * (-1) ** np.arange(len(WIDE)) + bands(WIDE, [(0, rise, 100), (1500, 1, 10)])
+    assert (most_bend(FitPoints(Spectrum(WIDE, y)), 250)[1] > 0.01) == is_high
+
+
+def test_a_held_background_may_still_lie_below_the_floor_by_a_part_of_the_bands():
+    rows = [(center, 1, 60) for center in np.linspace(300, 2700, 10)]
+    problem = placed(rows, x=WIDE, background="smooth").problem
+    sunk = -np.eye(problem.background.size)[0]
+    (anchor,) = new_anchors(problem.points, problem.background, sunk, 1800)
+    assert 0.1 < anchor.spread / problem.points.y.mean() < 0.5
+
+
+@pytest.mark.parametrize(("count", "is_held"), [(3, False), (9, True)])
+def test_a_range_with_few_valleys_and_nothing_bare_may_be_one_envelope(count, is_held):
+    spacing = 3000 / count
+    rows = [(spacing * (at + 0.5), 1, 0.6 * spacing) for at in range(count)]
+    problem = placed(rows, x=WIDE, background="smooth").problem
+    sunk = -2 * np.eye(problem.background.size)[0]
+    assert bool(new_anchors(problem.points, problem.background, sunk, 1800)) == is_held
+
+
+@pytest.mark.parametrize(
+    ("center", "fwhm", "mix"), [(0, 120, 0), (0, 230, 0), (0, 480, 0), (-60, 20, 1), (-400, 60, 1)]
+)
+def test_the_terms_of_an_end_follow_a_band_that_is_cut_or_lies_beyond(center, fwhm, mix):
+    y = bands(WIDE, [center, 1, fwhm], mix)
+    points = FitPoints(Spectrum(WIDE, y))
+    basis = points.basis(points.background(FitSettings(background="smooth"), 2))
+    # Under a prior, no term is many times as large as the band.
+    terms = np.linalg.solve(basis @ basis.T + 1e-3 * np.eye(len(basis)), basis @ y)
+    assert np.abs(terms @ basis - y).max() < 0.005 * y[0]
+
+
+@pytest.mark.parametrize(
+    ("model", "count", "parts"), [("real", 12, 1), ("real", 18, 2), ("gaussian", 18, 1)]
+)
+def test_real_shapes_are_fitted_in_smaller_groups(model, count, parts):
+    rows = [(center, 1, 10) for center in np.linspace(100, 2900, count)]
+    peaks, spectrum = [Peak(*row) for row in rows], Spectrum(WIDE, bands(WIDE, rows))
+    assert len(divide(spectrum, peaks, FitSettings((model,)))) == parts
