@@ -46,6 +46,27 @@ def test_a_strong_line_is_one_peak_whatever_the_slit(own, power, tail):
     assert peak.area_err < 0.04 * peak.area and not result.warnings
 
 
+@pytest.mark.parametrize("given", [(), (peaksep.Peak(520),)])
+@pytest.mark.parametrize("points", [1.7, 2.5, 4])
+def test_the_misfit_of_a_narrow_line_does_not_pass_for_noise(points, given):
+    fine, misses = np.arange(510, 530, 0.005), []
+    fwhm = np.ptp(fine[(line := through_slit(fine, 520, 1, 4)) > line.max() / 2])
+    for seed in range(12):
+        x = 520 + fwhm / points * (np.arange(-20, 21) + seed / 12)
+        y = counted(4e4 * through_slit(x, 520, 1, 4) + 100, seed)
+        (peak,) = peaksep.separate(peaksep.Spectrum(x, y), given, compare="asked").fit.peaks
+        misses.append(abs(peak.fwhm - fwhm) / peak.fwhm_err)
+    assert sorted(misses)[-2] < 4.5  # as an exact shape, they miss by ten errors
+
+
+@pytest.mark.parametrize("given", [(), (peaksep.Peak(40),)])
+@pytest.mark.parametrize(("points", "model"), [(1.7, "real"), (4, "gaussian")])
+def test_a_narrow_gaussian_is_exact_where_its_points_can_show_that(points, model, given):
+    x = np.arange(80) + 0.3
+    spectrum = peaksep.Spectrum(x, noisy(bands(x, [40, 1, points]), 0.003))
+    assert peaksep.separate(spectrum, given).fit.model == model
+
+
 def test_a_band_that_may_be_two_says_so_and_offers_them():
     result = search(X, noisy(bands(X, [48, 1, 10, 53.5, 0.3, 10], 0.3), 0.012))
     (two,) = (row for row in result.comparison if row.variant == "one more")

@@ -10,10 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from peaksep.peaks.compare.models import CLEARLY
 from peaksep.peaks.fit.optimum import MANY_PEAKS
 from peaksep.peaks.model.pairs import delta_between
 from peaksep.peaks.model.settings import FitSettings, Model, Peak
-from peaksep.peaks.noise.covariance import LinearizedFit
+from peaksep.peaks.noise.covariance import LinearizedFit, assess
+from peaksep.peaks.noise.weights import differ
 from peaksep.peaks.search.moves import descend
 from peaksep.peaks.search.plausibility import FLAT_TOP, removable
 from peaksep.peaks.search.selection import gain, price, select
@@ -22,7 +24,6 @@ from peaksep.peaks.solve.problem import Problem, Solution
 from peaksep.spectrum import Array
 
 _CLEAN = 4.0  # times the fine structure's variance: correlated noise has more at a band's scale
-_CLEARLY = 6.0  # in −2 ln likelihood
 _SURCHARGE = 10.0  # likewise, for each peak beyond the real shape's
 _NEARLY_PURE = 0.2  # how far the mix may be from 0 or 1 for a pure shape to be tried
 _MIMICKED = 2  # bands: so few say too little against a cluster of exact peaks
@@ -62,12 +63,23 @@ def _from_start(
         return None
     if (fit.solution.table[removable(fit.solution), 2] > real.solution.problem.widest).any():
         return None  # a peak has taken the place of the background's bend
-    points = points.with_noise(fit.solution.problem.points.weights, fit.level)
-    cost = more * price(fit, float(np.median(real.solution.table[:, 2]))) + _SURCHARGE * max(
-        more, 0
-    )
-    ahead = gain(_refit(real.solution, points, "real"), fit.solution, fit.level)
-    return fit if ahead > cost + _CLEARLY else None
+    each = price(fit, float(np.median(real.solution.table[:, 2])))
+    needed = more * each + _SURCHARGE * max(more, 0) + CLEARLY
+    if _lead(fit, real.solution) <= needed:
+        return None
+    # On a strong, narrow band its misfit can pass for noise, and so lower the weights there.
+    if differ(fit.solution.problem.points.weights, points.weights):
+        again = assess(_refit(fit.solution, points, fit.solution.model))
+        if _lead(again, real.solution) <= needed:
+            return None
+    return fit
+
+
+def _lead(exact: LinearizedFit, real: Solution) -> float:
+    """In −2 ln marginal likelihood, with the weights and the noise level of the `exact` fit."""
+    points = exact.solution.problem.points
+    rival = _refit(real, points.with_noise(points.weights, exact.level), "real")
+    return gain(rival, exact.solution, exact.level)
 
 
 def _mimics(table: Array, count: int) -> bool:
@@ -94,14 +106,14 @@ def pure_shape(fits: Sequence[LinearizedFit]) -> Model | None:
         pure = _refit(real, points, model)
         if pure.rss > _ONLY_NOISE * points.variance * len(points):
             return None
-        if gain(_refit(real, points, "real"), pure, points.variance) < _CLEARLY:
+        if gain(_refit(real, points, "real"), pure, points.variance) < CLEARLY:
             return None
     return model
 
 
-def _refit(real: Solution, points: FitPoints, model: Model) -> Solution:
-    settings = replace(real.problem.settings, models=(model,))
-    return descend(Problem(points, real.peaks, settings, real.background, real.problem.stiffness))
+def _refit(start: Solution, points: FitPoints, model: Model) -> Solution:
+    settings, stiffness = replace(start.problem.settings, models=(model,)), start.problem.stiffness
+    return descend(Problem(points, start.peaks, settings, start.background, stiffness))
 
 
 def _plainly_bends(real: LinearizedFit) -> bool:

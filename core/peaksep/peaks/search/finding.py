@@ -11,7 +11,7 @@ from itertools import compress
 
 import numpy as np
 
-from peaksep.peaks.compare.models import MIX_AND_ENDS
+from peaksep.peaks.compare.models import MIX_AND_ENDS, could_refute
 from peaksep.peaks.fit.checks.each_peak import SIGNIFICANT
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.model.editing import pick, sort, unconstrained
@@ -70,7 +70,7 @@ def find_peaks(
     models: Sequence[Model] = ("real",)
     if not any(len(fit.solution.table) for fit in fits):
         models = ("gaussian",)
-    elif settings.models != ("real",):
+    elif settings.models != ("real",) and could_refute([f.solution for f in fits], "gaussian"):
         if len(fits) == 1 and (exact := exact_peaks(fits[0], first.peaks, settings)):
             fits, models = [exact], MIX_AND_ENDS[::-1]
         elif pure := pure_shape(fits):
