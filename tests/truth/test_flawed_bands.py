@@ -7,6 +7,7 @@ from scipy.special import voigt_profile
 
 import peaksep
 from peaksep.peaks.model.quantities import area
+from tests.benchmarks.lifelike import make_cases
 from tests.truth.reference import GAUSSIAN_AREA, X, bands, noisy, separate
 
 
@@ -65,6 +66,21 @@ def test_a_narrow_gaussian_is_exact_where_its_points_can_show_that(points, model
     x = np.arange(80) + 0.3
     spectrum = peaksep.Spectrum(x, noisy(bands(x, [40, 1, points]), 0.003))
     assert peaksep.separate(spectrum, given).fit.model == model
+
+
+@pytest.mark.parametrize("number", [15, 33, 47])  # there an exact shape leaves only noise
+def test_the_background_does_not_hide_the_wings_of_given_peaks(number):
+    case = make_cases("window", number + 1, seed=9)[-1]
+    spectrum = peaksep.Spectrum(case.x, case.y, x_unit="cm-1", y_unit="absorbance")
+    given = [peaksep.Peak(center) for center in case.centres.tolist()]
+    for peak in peaksep.separate(spectrum, given, compare="asked").fit.peaks:
+        assert peak.area == pytest.approx(case.areas[peak.index], abs=3 * peak.area_err)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_faint_given_band_keeps_an_exact_shape_and_so_a_map_its_speed(seed):
+    spectrum = peaksep.Spectrum(X, noisy(bands(X, [50, 1, 2], 1), 0.1, seed))
+    assert peaksep.separate(spectrum, [peaksep.Peak(50)], compare="asked").fit.model != "real"
 
 
 def test_a_band_that_may_be_two_says_so_and_offers_them():

@@ -1,7 +1,7 @@
 """Fit one list of peaks with several models, and choose among them.
 
-The exact shapes are ranked by BIC. If the best of them leaves more than noise, the bands are not
-exact, and the real shape takes its place. On narrow bands the two are set against each other.
+The exact shapes are ranked by BIC. The real shape takes the place of the best, unless that leaves
+only noise and is clearly ahead: a misfit can hide in the noise and in the background.
 """
 
 import contextlib
@@ -16,9 +16,10 @@ from peaksep.errors import PeaksepError
 from peaksep.peaks.compare.comparison import score
 from peaksep.peaks.fit.fitting import Trial, fit_trial, settle
 from peaksep.peaks.fit.optimum import MANY_PEAKS, in_guess_order
-from peaksep.peaks.model.parameters import FWHM, HEIGHT
+from peaksep.peaks.model.parameters import CENTER, FWHM, HEIGHT
 from peaksep.peaks.model.settings import FitSettings, Model, Peak
 from peaksep.peaks.model.shapes import EQUIVALENT_MIX, SHAPES
+from peaksep.peaks.noise.weights import BAND_MISFIT
 from peaksep.peaks.solve.batches import BatchProblem
 from peaksep.peaks.solve.problem import Problem, Solution
 from peaksep.peaks.solve.segments import Segment
@@ -27,15 +28,13 @@ from peaksep.spectrum import Array
 
 USUAL: tuple[Model, ...] = ("gaussian", "product", "product2", "lorentzian", "sum", "pseudo-voigt")
 MIX_AND_ENDS: tuple[Model, ...] = ("gaussian", "lorentzian", "pseudo-voigt")
-CLEARLY = 6.0
-"""A lead in −2 ln likelihood that decides between an exact shape and the real one."""
 _NEGLIGIBLE = 0.002  # a step that gains less than this of AIC or BIC ends a row's fit
 _ROW_STEPS = 150  # enough for the sum shape, whose two widths make a long valley
 _NEAR = 1e-3  # the first damping: a row starts from another's minimum
 _COARSER, _FEW_STEPS = 100, 12  # with many peaks each step is costly, and rows are only ranked
 _TIED = 1e-10  # a relative difference in DIS that is rounding
 _SHAPE_SHOWS = 2.0  # points on a FWHM, as sampling theory asks: any shape passes through fewer
-_MISFIT_SHOWS = 8.0  # likewise: on fewer a misfit is as rough as noise, and passes for it
+_LEAD = 4.0  # in BIC for each peak: where a shape is exact, the real one's freedom costs more
 _CONTAINED: dict[Model, tuple[Model, ...]] = {
     "product2": ("gaussian", "product", "lorentzian"),
     "pseudo-voigt": ("gaussian", "lorentzian"),
@@ -84,31 +83,38 @@ def fit_models(
     if settings.models or not count or best == "real":
         return trials, best
     holds = _holds(trials[best], among)
-    if not holds or (not among and _points_on_band(trials[best].solutions) < _MISFIT_SHOWS):
+    if not (holds and (among or _is_faint(trials[best]))):
         stage.begin(0.7, "fitting the real shape")
         with contextlib.suppress(PeaksepError):  # too few points
             real = settle(refit_trial(trials[best], _settings_for("real", settings)))
-            if not (holds and _keeps_up(trials[best], real)):
+            if not (holds and _is_ahead(trials[best], real)):
                 trials["real"], best = real, "real"
     return trials, best
 
 
 def could_refute(solutions: Sequence[Solution], model: Model) -> bool:
-    """Whether their bands have points enough. Each shape parameter takes one more."""
-    return _points_on_band(solutions) > _SHAPE_SHOWS + len(SHAPES[model].extras)
-
-
-def _points_on_band(solutions: Sequence[Solution]) -> float:
-    """On the FWHM of the tallest."""
+    """Whether their tallest band has points enough. Each shape parameter takes one more."""
     table = np.concatenate([solution.table for solution in solutions])
-    return float(table[np.abs(table[:, HEIGHT]).argmax(), FWHM] / solutions[0].problem.points.step)
+    points = table[np.abs(table[:, HEIGHT]).argmax(), FWHM] / solutions[0].problem.points.step
+    return bool(points > _SHAPE_SHOWS + len(SHAPES[model].extras))
 
 
-def _keeps_up(exact: Trial, real: Trial) -> bool:
+def _is_faint(trial: Trial) -> bool:
+    """Whether the noise of every band outweighs what a measured shape departs from a formula."""
+    for fit in (optimum.best for optimum in trial.optima):
+        points, table = fit.solution.problem.points, fit.solution.table
+        noise = np.interp(table[:, CENTER], points.x, fit.sigma)
+        averaged = noise * np.sqrt(points.step / table[:, FWHM])
+        if (averaged < BAND_MISFIT * np.abs(table[:, HEIGHT])).any():
+            return False
+    return True
+
+
+def _is_ahead(exact: Trial, real: Trial) -> bool:
     """In BIC, with the noise that the real shape leaves: its own may hold its misfit."""
     own, rival = (refit_trial(each, each.settings, real).solutions for each in (exact, real))
-    behind = score(own, exact.n_effective) - score(rival, exact.n_effective)
-    return could_refute(own, exact.model) and bool(behind < CLEARLY)
+    lead = score(rival, exact.n_effective) - score(own, exact.n_effective)
+    return could_refute(own, exact.model) and bool(lead > _LEAD * len(exact.indices))
 
 
 def with_usual(trials: Trials, chosen: Model, stage: Stage) -> None:

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from peaksep.peaks.compare.models import CLEARLY
 from peaksep.peaks.fit.optimum import MANY_PEAKS
 from peaksep.peaks.model.pairs import delta_between
 from peaksep.peaks.model.settings import FitSettings, Model, Peak
@@ -24,6 +23,7 @@ from peaksep.peaks.solve.problem import Problem, Solution
 from peaksep.spectrum import Array
 
 _CLEAN = 4.0  # times the fine structure's variance: correlated noise has more at a band's scale
+_CLEARLY = 6.0  # in −2 ln likelihood
 _SURCHARGE = 10.0  # likewise, for each peak beyond the real shape's
 _NEARLY_PURE = 0.2  # how far the mix may be from 0 or 1 for a pure shape to be tried
 _MIMICKED = 2  # bands: so few say too little against a cluster of exact peaks
@@ -64,7 +64,7 @@ def _from_start(
     if (fit.solution.table[removable(fit.solution), 2] > real.solution.problem.widest).any():
         return None  # a peak has taken the place of the background's bend
     each = price(fit, float(np.median(real.solution.table[:, 2])))
-    needed = more * each + _SURCHARGE * max(more, 0) + CLEARLY
+    needed = more * each + _SURCHARGE * max(more, 0) + _CLEARLY
     if _lead(fit, real.solution) <= needed:
         return None
     # On a strong, narrow band its misfit can pass for noise, and so lower the weights there.
@@ -106,7 +106,7 @@ def pure_shape(fits: Sequence[LinearizedFit]) -> Model | None:
         pure = _refit(real, points, model)
         if pure.rss > _ONLY_NOISE * points.variance * len(points):
             return None
-        if gain(_refit(real, points, "real"), pure, points.variance) < CLEARLY:
+        if gain(_refit(real, points, "real"), pure, points.variance) < _CLEARLY:
             return None
     return model
 
