@@ -79,8 +79,27 @@ def test_the_background_does_not_hide_the_wings_of_given_peaks(number):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_faint_given_band_keeps_an_exact_shape_and_so_a_map_its_speed(seed):
-    spectrum = peaksep.Spectrum(X, noisy(bands(X, [50, 1, 2], 1), 0.1, seed))
-    assert peaksep.separate(spectrum, [peaksep.Peak(50)], compare="asked").fit.model != "real"
+    x = np.arange(80.0)
+    spectrum = peaksep.Spectrum(x, noisy(bands(x, [40, 1, 3], 1), 0.1, seed))
+    assert peaksep.separate(spectrum, [peaksep.Peak(40)], compare="asked").fit.model != "real"
+
+
+@pytest.mark.parametrize("models", [(), ("real",)])
+def test_faint_given_peaks_stay_on_their_bands_in_a_whole_spectrum(models):
+    case = make_cases("infrared", 5, seed=9)[-1]
+    spectrum = peaksep.Spectrum(case.x, case.y, x_unit="cm-1", y_unit="absorbance")
+    given = [peaksep.Peak(center) for center in case.centres.tolist()]
+    result = peaksep.separate(spectrum, given, peaksep.FitSettings(models), compare="asked")
+    for peak in result.fit.peaks:
+        assert abs(peak.center - case.centres[peak.index]) < case.widths[peak.index] / 2
+
+
+def test_a_peak_that_strays_on_the_way_to_the_real_shape_is_named():
+    x = np.arange(460, 580, 0.5)
+    spectrum = peaksep.Spectrum(x, counted(2e6 * through_slit(x, 520, 2, 4, 1) + 4000))
+    result = peaksep.separate(spectrum, [peaksep.Peak(508, 1e5, 7)])
+    on_the_line = abs(result.fit.peaks[0].center - 520) < 2
+    assert (result.fit.model, on_the_line, "strayed" in codes(result)) == ("real", True, True)
 
 
 def test_a_band_that_may_be_two_says_so_and_offers_them():

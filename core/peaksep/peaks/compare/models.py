@@ -16,12 +16,13 @@ from peaksep.errors import PeaksepError
 from peaksep.peaks.compare.comparison import score
 from peaksep.peaks.fit.fitting import Trial, fit_trial, settle
 from peaksep.peaks.fit.optimum import MANY_PEAKS, in_guess_order
-from peaksep.peaks.model.parameters import CENTER, FWHM, HEIGHT
+from peaksep.peaks.model.parameters import FWHM, HEIGHT
 from peaksep.peaks.model.settings import FitSettings, Model, Peak
 from peaksep.peaks.model.shapes import EQUIVALENT_MIX, SHAPES
 from peaksep.peaks.noise.weights import BAND_MISFIT
 from peaksep.peaks.solve.batches import BatchProblem
 from peaksep.peaks.solve.problem import Problem, Solution
+from peaksep.peaks.solve.restraint import restrained
 from peaksep.peaks.solve.segments import Segment
 from peaksep.progress import Stage
 from peaksep.spectrum import Array
@@ -86,7 +87,7 @@ def fit_models(
     if not (holds and (among or _is_faint(trials[best]))):
         stage.begin(0.7, "fitting the real shape")
         with contextlib.suppress(PeaksepError):  # too few points
-            real = settle(refit_trial(trials[best], _settings_for("real", settings)))
+            real = _as_real(trials[best], segments, _settings_for("real", settings))
             if not (holds and _is_ahead(trials[best], real)):
                 trials["real"], best = real, "real"
     return trials, best
@@ -102,9 +103,9 @@ def could_refute(solutions: Sequence[Solution], model: Model) -> bool:
 def _is_faint(trial: Trial) -> bool:
     """Whether the noise of every band outweighs what a measured shape departs from a formula."""
     for fit in (optimum.best for optimum in trial.optima):
-        points, table = fit.solution.problem.points, fit.solution.table
-        noise = np.interp(table[:, CENTER], points.x, fit.sigma)
-        averaged = noise * np.sqrt(points.step / table[:, FWHM])
+        step, table = fit.solution.problem.points.step, fit.solution.table
+        # The usual noise, since that on a band may hold its misfit.
+        averaged = np.median(fit.sigma) * np.sqrt(step / table[:, FWHM])
         if (averaged < BAND_MISFIT * np.abs(table[:, HEIGHT])).any():
             return False
     return True
@@ -177,7 +178,24 @@ def _from_guesses(
     if settings.models != ("real",) or all("skew" in p.shape for p in peaks if p.enabled):
         return fit_trial("", peaks, segments, settings)
     exact = replace(settings, models=("pseudo-voigt",), same_shape=len(segments) == 1, found=None)
-    return settle(refit_trial(fit_trial("", peaks, segments, exact), settings))
+    return _as_real(fit_trial("", peaks, segments, exact), segments, settings)
+
+
+def _as_real(exact: Trial, segments: Sequence[Segment], settings: FitSettings) -> Trial:
+    """From where an exact shape ended, or from the guesses if that loses fewer peaks.
+
+    A faint peak runs off to make up for the shape and the background that an exact fit lacks.
+    """
+    real = settle(refit_trial(exact, settings))
+    if not _lost(real):
+        return real
+    starts = tuple(restrained(segment.problem(settings)) for segment in segments)
+    return min(real, settle(replace(exact, solutions=starts, optima=())), key=_lost)
+
+
+def _lost(trial: Trial) -> int:
+    heights = np.concatenate([solution.table[:, HEIGHT] for solution in trial.solutions])
+    return int((trial.strays | (heights == 0)).sum())
 
 
 def _add(trials: Trials, model: Model, settings: FitSettings) -> None:

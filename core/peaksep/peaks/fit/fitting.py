@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from peaksep.batch import Each, unwrapped
 from peaksep.peaks.fit.conditions import best_fit
-from peaksep.peaks.fit.optimum import Optimum
+from peaksep.peaks.fit.optimum import Optimum, strays
 from peaksep.peaks.fit.seamless import seamless
 from peaksep.peaks.model.backgrounds import Piecewise
 from peaksep.peaks.model.curves import Extent, FittedModel
@@ -20,7 +21,7 @@ from peaksep.peaks.model.shapes import peak_sum
 from peaksep.peaks.solve.problem import Solution
 from peaksep.peaks.solve.segments import Segment
 from peaksep.processing.normalizing import DIVISOR_ERROR
-from peaksep.spectrum import Array, Spectrum
+from peaksep.spectrum import Array, Mask, Spectrum
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,14 @@ class Trial:
         tables = (each.table[0] if each.table.ndim > 2 else each.table for each in self.solutions)
         centers = [center for table in tables for center in table[:, 0].tolist()]
         return sorted(range(len(centers)), key=centers.__getitem__)
+
+    @property
+    def strays(self) -> Mask:
+        """For each peak of each solution in turn, whether it has left the band of its guess."""
+        given = (self.guesses[index] for index in self.indices)
+        return np.concatenate(
+            [strays(each, [*islice(given, len(each.table))]) for each in self.solutions]
+        )
 
     def fitted(self, spectrum: Spectrum) -> FittedModel:
         """Its numbers, free of the machinery that found them."""

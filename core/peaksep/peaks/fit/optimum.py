@@ -5,7 +5,7 @@ residual, a parameter on a bound, a badly determined peak), others start from re
 The starts are fixed, so the same input gives the same answer.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations
 
@@ -14,6 +14,7 @@ import numpy as np
 from peaksep.batch import Each, diagonal, taken, times
 from peaksep.peaks.model.editing import merge_rows, split_row, unconstrained
 from peaksep.peaks.model.parameters import CENTER, FWHM, HEIGHT
+from peaksep.peaks.model.settings import Peak
 from peaksep.peaks.noise.covariance import LinearizedFit, assess
 from peaksep.peaks.solve.problem import Problem, Solution
 from peaksep.spectrum import Array, Mask
@@ -209,9 +210,14 @@ def _cheapest(cost: list[list[float]], loose: list[int]) -> list[int]:
     return match
 
 
-def strays(solution: Solution) -> Mask:
-    """The peaks that ended so far from their guesses that they describe other bands."""
-    guesses, table = _guess_table(solution.problem), solution.table
+def strays(solution: Solution, given: Sequence[Peak] = ()) -> Mask:
+    """The peaks that ended so far from their guesses that they describe other bands.
+
+    A problem that starts from another's result needs the guesses that were `given` to that.
+    """
+    guesses, table = _guess_table(solution.problem).copy(), solution.table
+    for at in unconstrained(solution.problem.peaks) if given else ():
+        guesses[at, CENTER] = given[at].center
     reach = _STRAYED * np.maximum(guesses[..., 2], table[..., 2])
     return np.asarray(np.abs(table[..., 0] - guesses[..., 0]) > reach)
 

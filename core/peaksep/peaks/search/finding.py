@@ -20,11 +20,11 @@ from peaksep.peaks.model.settings import FitSettings, Model, Peak
 from peaksep.peaks.noise.covariance import LinearizedFit
 from peaksep.peaks.search.evidence import DerivativeEvidence
 from peaksep.peaks.search.exact import exact_peaks, pure_shape
-from peaksep.peaks.search.moves import nearby
 from peaksep.peaks.search.plausibility import removable, vanished
 from peaksep.peaks.search.selection import select
 from peaksep.peaks.solve.guesses import complete
 from peaksep.peaks.solve.problem import Solution
+from peaksep.peaks.solve.restraint import restrained
 from peaksep.peaks.solve.segments import Segment, divide
 from peaksep.progress import Progress, Stage
 from peaksep.spectrum import Mask, Spectrum
@@ -125,7 +125,7 @@ def _in_one_list(lists: Sequence[Sequence[Peak]]) -> list[Peak]:
 
 
 def _first_fit(segment: Segment, settings: FitSettings) -> Solution:
-    """The candidates' heights, then their widths, then all within limits: none can run off."""
+    """Of the strongest candidates that the points have room for."""
     peaks = segment.peaks
     by_claim = sorted(
         range(len(peaks)),
@@ -135,9 +135,4 @@ def _first_fit(segment: Segment, settings: FitSettings) -> Solution:
         len(segment.points) // _POINTS_A_SEED, sum(peak.evidence == "user" for peak in peaks)
     )
     peaks = pick(peaks, sorted(by_claim[:room]))
-    problem = replace(segment, peaks=peaks).problem(settings)
-    held = ~problem.in_columns(HEIGHT) & ~problem.in_background
-    placed = problem.solve(tolerance=1e-2, max_steps=2, damping=1e-4, hold=held)
-    held = held & ~problem.in_columns(FWHM)
-    sized = problem.solve(placed.free, tolerance=1e-2, max_steps=4, hold=held)
-    return nearby(sized)
+    return restrained(replace(segment, peaks=peaks).problem(settings))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -17,7 +16,6 @@ from peaksep.spectrum import Array
 
 _NEIGHBOURS = 1.5  # peaks this many summed FWHM apart, or less, move together
 _ALL_TOGETHER = 50  # parameters: so few are as quick to fit as to pick from
-_NEARBY = 2.0  # a factor in height and width, and the share of its width that a peak may move
 _TRIAL_STEPS = 25
 _SETTLED = 0.2  # in χ² for each real shape: a step that gains less ends a trial
 _SETTLED_EXACT = 0.05  # in χ² for all: exact shapes have long valleys, and no prior to end them
@@ -64,29 +62,6 @@ def descend(problem: Problem, steps: int = _TRIAL_STEPS, goal: float = math.inf)
     settled = _SETTLED * max(len(problem.peaks), 2) if is_real else _SETTLED_EXACT
     tolerance = settled / problem.points.count
     return problem.solve(tolerance=tolerance, max_steps=steps, damping=1e-4, goal=goal)
-
-
-def nearby(start: Solution) -> Solution:
-    """A few steps in which no peak can leave its band or vanish.
-
-    Among many peaks, a step that ruins one is still taken for what it gains on the others.
-    """
-    problem, constraints, table = start.problem, start.problem.constraints, start.table
-    low, high = np.full(table.shape, -np.inf), np.full(table.shape, np.inf)
-    center, height, fwhm = table[:, :3].T
-    low[:, 0], high[:, 0] = center - fwhm / _NEARBY, center + fwhm / _NEARBY
-    low[:, 2], high[:, 2] = fwhm / _NEARBY, fwhm * _NEARBY
-    low[:, 1] = np.where(height > 0, height / _NEARBY, -np.inf)
-    high[:, 1] = np.where(height < 0, height / _NEARBY, np.inf)
-    open_ended = np.full(problem.background.size, np.inf)
-    boxed = copy(problem)
-    boxed.constraints = replace(
-        constraints,
-        lower=np.maximum(constraints.lower, problem.reduce(low, -open_ended)),
-        upper=np.minimum(constraints.upper, problem.reduce(high, open_ended)),
-    )
-    moved = boxed.solve(start.free, tolerance=1e-2, max_steps=4, damping=1e-3)
-    return replace(moved, problem=problem)
 
 
 class Neighbourhood:

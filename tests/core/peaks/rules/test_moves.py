@@ -7,9 +7,10 @@ from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.fit.optimum import Optimum
 from peaksep.peaks.noise.covariance import assess
 from peaksep.peaks.search.finding import still_standing
-from peaksep.peaks.search.moves import Draft, Neighbourhood, descend, nearby, without
+from peaksep.peaks.search.moves import Draft, Neighbourhood, descend, without
 from peaksep.peaks.search.proposals import Proposal, proposals
 from peaksep.peaks.search.selection import losses, price, select
+from peaksep.peaks.solve.restraint import nearby
 from tests.core.peaks.rules.placing import placed, problem_of
 from tests.truth.reference import X, bands, noisy
 

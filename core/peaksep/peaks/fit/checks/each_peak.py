@@ -8,7 +8,6 @@ from peaksep.notices import Notice
 from peaksep.peaks.fit.checks.peak_notices import MINOR, about, marked_by
 from peaksep.peaks.fit.doubt import MOST_MISFIT, band_misfits
 from peaksep.peaks.fit.fitting import Trial
-from peaksep.peaks.fit.optimum import strays
 from peaksep.peaks.model.results import Fit
 from peaksep.peaks.model.shapes import peak_curves
 from peaksep.peaks.noise.covariance import LinearizedFit
@@ -109,9 +108,6 @@ def bounded(trial: Trial, fit: Fit) -> Iterator[Notice]:
 
 
 def misplaced(trial: Trial, fit: Fit) -> Iterator[Notice]:
-    def strayed(part: LinearizedFit) -> Mask:
-        return strays(part.solution)
-
     def thin(part: LinearizedFit) -> Mask:
         _, height, fwhm = part.solution.table[:, :3].T
         return np.asarray((fwhm < _THIN * part.solution.problem.points.step) & (height != 0))
@@ -125,7 +121,7 @@ def misplaced(trial: Trial, fit: Fit) -> Iterator[Notice]:
 
     yield from about(
         fit,
-        marked_by(trial, strayed),
+        trial.strays[trial.order],
         "strayed",
         "has moved far from its guess, and may describe another band.",
         "have moved far from their guesses, and may describe other bands.",
