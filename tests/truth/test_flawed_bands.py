@@ -94,6 +94,19 @@ def test_faint_given_peaks_stay_on_their_bands_in_a_whole_spectrum(models):
         assert abs(peak.center - case.centres[peak.index]) < case.widths[peak.index] / 2
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_lines_apart_get_one_real_fit_from_any_fair_guess(seed):
+    x, rng = np.arange(440, 620, 0.7), np.random.default_rng(seed)
+    y = counted(2e5 * through_slit(x, 500, 4, 2, 1) + 3e4 * through_slit(x, 560, 8) + 3000)
+    rough = [peaksep.Peak(at + rng.uniform(-6, 6), 10 ** rng.uniform(3, 5), 6) for at in (500, 560)]
+    found, best = (
+        peaksep.separate(peaksep.Spectrum(x, y), given, peaksep.FitSettings(("real",))).fit.peaks
+        for given in (rough, [peaksep.Peak(500.7), peaksep.Peak(560)])
+    )
+    for one, other in zip(found, best, strict=True):
+        assert one.area == pytest.approx(other.area, abs=0.3 * other.area_err)
+
+
 def test_a_peak_that_strays_on_the_way_to_the_real_shape_is_named():
     x = np.arange(460, 580, 0.5)
     spectrum = peaksep.Spectrum(x, counted(2e6 * through_slit(x, 520, 2, 4, 1) + 4000))

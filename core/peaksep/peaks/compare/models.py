@@ -5,7 +5,6 @@ only noise and is clearly ahead: a misfit can hide in the noise and in the backg
 """
 
 import contextlib
-import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
@@ -14,6 +13,14 @@ import numpy as np
 from peaksep.batch import taken
 from peaksep.errors import PeaksepError
 from peaksep.peaks.compare.comparison import score
+from peaksep.peaks.compare.refits import (
+    NEAR_MINIMUM,
+    NEGLIGIBLE,
+    ROW_STEPS,
+    real_from_exact,
+    real_from_guesses,
+    refit_trial,
+)
 from peaksep.peaks.fit.fitting import Trial, fit_trial, settle
 from peaksep.peaks.fit.optimum import MANY_PEAKS, in_guess_order
 from peaksep.peaks.model.parameters import FWHM, HEIGHT
@@ -22,17 +29,12 @@ from peaksep.peaks.model.shapes import EQUIVALENT_MIX, SHAPES
 from peaksep.peaks.noise.weights import BAND_MISFIT
 from peaksep.peaks.solve.batches import BatchProblem
 from peaksep.peaks.solve.problem import Problem, Solution
-from peaksep.peaks.solve.restraint import restrained
 from peaksep.peaks.solve.segments import Segment
 from peaksep.progress import Stage
 from peaksep.spectrum import Array
 
 USUAL: tuple[Model, ...] = ("gaussian", "product", "product2", "lorentzian", "sum", "pseudo-voigt")
 MIX_AND_ENDS: tuple[Model, ...] = ("gaussian", "lorentzian", "pseudo-voigt")
-_NEGLIGIBLE = 0.002  # a step that gains less than this of AIC or BIC ends a row's fit
-_ROW_STEPS = 150  # enough for the sum shape, whose two widths make a long valley
-_NEAR = 1e-3  # the first damping: a row starts from another's minimum
-_COARSER, _FEW_STEPS = 100, 12  # with many peaks each step is costly, and rows are only ranked
 _TIED = 1e-10  # a relative difference in DIS that is rounding
 _SHAPE_SHOWS = 2.0  # points on a FWHM, as sampling theory asks: any shape passes through fewer
 _LEAD = 4.0  # in BIC for each peak: where a shape is exact, the real one's freedom costs more
@@ -68,7 +70,7 @@ def fit_models(
     for done, model in enumerate(settings.models or among or sorted(eligible, key=_simplicity)):
         stage.begin(0.6 * done / len(eligible), f"fitting {SHAPES[model].title}")
         # Once one model leaves only noise, it has shown the others where the peaks are.
-        shown = any(map(_is_clean, trials.values()))
+        shown = any(trial.leaves_only_noise for trial in trials.values())
         if settings.models or not trials or not (among or shown or SHAPES[model].extras):
             trials[model] = _from_guesses(peaks, segments, _settings_for(model, settings))
         else:
@@ -87,7 +89,7 @@ def fit_models(
     if not (holds and (among or _is_faint(trials[best]))):
         stage.begin(0.7, "fitting the real shape")
         with contextlib.suppress(PeaksepError):  # too few points
-            real = _as_real(trials[best], segments, _settings_for("real", settings))
+            real = real_from_exact(trials[best], segments, _settings_for("real", settings))
             if not (holds and _is_ahead(trials[best], real)):
                 trials["real"], best = real, "real"
     return trials, best
@@ -145,7 +147,9 @@ def usual_for_batch(chosen: Solution) -> dict[Model, Solution]:
         others = BatchProblem(like, problem.points, starts[best, np.arange(len(best))])
         solutions[model] = in_guess_order(
             others.solve(
-                tolerance=_NEGLIGIBLE / len(problem.points), max_steps=_ROW_STEPS, damping=_NEAR
+                tolerance=NEGLIGIBLE / len(problem.points),
+                max_steps=ROW_STEPS,
+                damping=NEAR_MINIMUM,
             )
         )
     del solutions[chosen.model]
@@ -174,65 +178,14 @@ def _simplicity(model: Model) -> tuple[int, int]:
 def _from_guesses(
     peaks: Sequence[Peak], segments: Sequence[Segment], settings: FitSettings
 ) -> Trial:
-    """Rough guesses find their bands better without the real shape's freedom."""
     if settings.models != ("real",) or all("skew" in p.shape for p in peaks if p.enabled):
         return fit_trial("", peaks, segments, settings)
-    exact = replace(settings, models=("pseudo-voigt",), same_shape=len(segments) == 1, found=None)
-    return _as_real(fit_trial("", peaks, segments, exact), segments, settings)
-
-
-def _as_real(exact: Trial, segments: Sequence[Segment], settings: FitSettings) -> Trial:
-    """From where an exact shape ended, or from the guesses if that loses fewer peaks.
-
-    A faint peak runs off to make up for the shape and the background that an exact fit lacks.
-    """
-    real = settle(refit_trial(exact, settings))
-    if not _lost(real):
-        return real
-    starts = tuple(restrained(segment.problem(settings)) for segment in segments)
-    return min(real, settle(replace(exact, solutions=starts, optima=())), key=_lost)
-
-
-def _lost(trial: Trial) -> int:
-    heights = np.concatenate([solution.table[:, HEIGHT] for solution in trial.solutions])
-    return int((trial.strays | (heights == 0)).sum())
+    return real_from_guesses(peaks, segments, settings)
 
 
 def _add(trials: Trials, model: Model, settings: FitSettings) -> None:
     with contextlib.suppress(PeaksepError):  # too few points for a model that nobody asked for
         trials[model] = refit_trial(_best_start(model, trials), _settings_for(model, settings))
-
-
-def refit_trial(start: Trial, settings: FitSettings, like: Trial | None = None) -> Trial:
-    """Another model, from where `start` ended, with the weights and stiffness of `like`.
-
-    A model that contains the start's cannot end worse.
-    """
-    solutions = []
-    for solution, other in zip(start.solutions, (like or start).solutions, strict=True):
-        mix = EQUIVALENT_MIX.get(solution.model)
-        peaks = [
-            peak
-            if mix is None or "mix" in peak.fixed
-            else replace(peak, shape={**peak.shape, "mix": mix})
-            for peak in solution.peaks
-        ]
-        points, stiffness = other.problem.points.noise_only(), other.problem.stiffness
-        problem = Problem(points, peaks, settings, solution.background, stiffness)
-        many = len(peaks) > MANY_PEAKS
-        tolerance, steps = (
-            (_COARSER * _NEGLIGIBLE / len(points), _FEW_STEPS)
-            if many
-            else (_NEGLIGIBLE / len(points), _ROW_STEPS)
-        )
-        fitted = problem.solve(
-            tolerance=tolerance, max_steps=steps, damping=_NEAR, goal=math.inf if many else None
-        )
-        begun = problem.constraints.start
-        if not many and fitted.rss > (rss := problem.linearize(begun).rss):  # misled on the bins
-            fitted = Solution(problem, begun, rss, "step limit").polished(tolerance, steps)
-        solutions.append(in_guess_order(fitted))
-    return replace(start, solutions=tuple(solutions), optima=())
 
 
 def _settings_for(model: Model, settings: FitSettings) -> FitSettings:
@@ -245,21 +198,17 @@ def _settings_for(model: Model, settings: FitSettings) -> FitSettings:
     return replace(asked, models=(model,), same_shape=shared, found=found)
 
 
-def _is_clean(trial: Trial) -> bool:
-    return bool(trial.optima) and not any(optimum.best.structured for optimum in trial.optima)
-
-
 def _holds(trial: Trial, among: Sequence[Model]) -> bool:
     """Whether an exact shape may stay. One that a search chose has already beaten the real shape,
     but on the search's own background."""
     if not among:
         return _is_exact(trial)
-    return _is_clean(trial) or trial.settings.background not in ("auto", "smooth")
+    return trial.leaves_only_noise or trial.settings.background not in ("auto", "smooth")
 
 
 def _is_exact(trial: Trial) -> bool:
     """Beside a background that bends, a fitted mix may be making up for the background's shape."""
-    return _is_clean(trial) and not (
+    return trial.leaves_only_noise and not (
         any(_bends(trial)) and trial.model not in ("gaussian", "lorentzian")
     )
 

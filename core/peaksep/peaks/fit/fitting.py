@@ -62,6 +62,11 @@ class Trial:
         """Known only with `optima`."""
         return sum(optimum.best.n_effective for optimum in self.optima)
 
+    @property
+    def leaves_only_noise(self) -> bool:
+        """Known only with `optima`."""
+        return bool(self.optima) and not any(each.best.structured for each in self.optima)
+
     @cached_property
     def order(self) -> list[int]:
         """The peaks of all solutions by rising centre. All rows of a batch must have one order."""

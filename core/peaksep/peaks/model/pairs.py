@@ -16,6 +16,8 @@ VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 OBSERVED: tuple[Observed, ...] = get_args(Observed)
 """In the same order: each is what that verdict leads one to expect."""
 
+OVERLAPPED = 2.5
+"""In δ: a neighbour further off cannot take over a peak's area."""
 _NEAR = 0.05  # a pair this close to a limit, in parts of it, could be on either side
 _SEEN = (
     " The measured curve does have a valley there.",

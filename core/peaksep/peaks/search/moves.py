@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from peaksep.peaks.model.editing import merge_rows, pick, remove, unconstrained
-from peaksep.peaks.model.pairs import delta_between
+from peaksep.peaks.model.pairs import OVERLAPPED, delta_between
 from peaksep.peaks.model.settings import Peak
 from peaksep.peaks.solve.constraints import to_table
 from peaksep.peaks.solve.problem import Problem, Solution
@@ -19,7 +19,6 @@ _ALL_TOGETHER = 50  # parameters: so few are as quick to fit as to pick from
 _TRIAL_STEPS = 25
 _SETTLED = 0.2  # in χ² for each real shape: a step that gains less ends a trial
 _SETTLED_EXACT = 0.05  # in χ² for all: exact shapes have long valleys, and no prior to end them
-_HEIR_WITHIN = 2.5  # in δ: a neighbour further off does not overlap enough to take over an area
 _HEIR_ALIKE = 1.4  # in ln FWHM, a factor of four: beyond it a neighbour is another kind of band
 
 
@@ -110,7 +109,7 @@ def without(solution: Solution, at: int) -> tuple[Peak, ...]:
         other
         for other in unconstrained(peaks)
         if other != at
-        and apart[other] < _HEIR_WITHIN
+        and apart[other] < OVERLAPPED
         and unlike[other] < _HEIR_ALIKE
         and table[other, 1] * table[at, 1] > 0
     ]

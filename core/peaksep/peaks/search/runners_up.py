@@ -13,7 +13,7 @@ from peaksep.peaks.fit.doubt import strains, with_other_count, with_shift, with_
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.fit.optimum import MANY_PEAKS, Optimum
 from peaksep.peaks.model.editing import sort, unconstrained
-from peaksep.peaks.model.pairs import delta_between
+from peaksep.peaks.model.pairs import OVERLAPPED, delta_between
 from peaksep.peaks.model.parameters import FWHM, HEIGHT
 from peaksep.peaks.model.settings import Peak
 from peaksep.peaks.noise.covariance import LinearizedFit, assess
@@ -27,8 +27,7 @@ from peaksep.rounding import apart, plain
 
 _TRIED = 2  # starts for each runner-up
 _NEGLIGIBLE = 0.005  # a probability
-_OVERLAPPED = 2.5  # in δ: a neighbour further off cannot take over a peak's area
-_UNSURE = 3.0  # times its price: a peak at that distance that gains less may be a flaw of shape
+_UNSURE = 3.0  # times its price: an overlapped peak that gains less may be a flaw of shape
 _LIKELIEST = 0.25  # the probability of that: at more the peak would not have been kept
 _USUAL_STRAIN = 2.0  # of a single band
 _WITNESS = 0.3  # of a band's height: a fainter one does not show the same flaws
@@ -76,10 +75,10 @@ def _with_hidden_peaks_open(optimum: Optimum) -> Optimum:
     changes = removals(fit)
     for at in removable(fit.solution):
         nearest = np.delete(delta_between(table, table[at]), at).min(initial=np.inf)
-        if nearest < _OVERLAPPED:
+        if nearest < OVERLAPPED:
             prices = changes[at] @ changes[at] / fit.level / price(fit, table[at, FWHM])
             # The nearer the neighbour, the more its shape can mimic.
-            unsure = _UNSURE * (_OVERLAPPED / max(nearest, 1.0)) ** 4
+            unsure = _UNSURE * (OVERLAPPED / max(nearest, 1.0)) ** 4
             probability = _LIKELIEST / (1 + (prices / unsure) ** 2)
             if probability > _NEGLIGIBLE:
                 optimum = with_shift(optimum, math.sqrt(probability) * changes[at])
