@@ -192,3 +192,26 @@ def test_the_score_test_spares_even_noise_the_laws_and_loses_none(count, monkeyp
     monkeypatch.setattr(laws, "_may_rise", lambda rough, level: np.ones(len(rough), dtype=bool))
     assert np.array_equal(weights, laws.each_noise_weights(residuals, curves, 0 * curves))
     assert (np.ptp(weights, axis=1) > 0).sum() > 50
+
+
+def test_a_slow_drift_is_measured_through_the_white_noise_above_it():
+    draws = (np.convolve(normal(4019, seed), np.ones(20) / 20**0.5, "valid") for seed in range(10))
+    found = [low_power(each + 1.5 * normal(4000, 99)).power for each in draws]
+    assert np.median([each[0] for each in found]) == pytest.approx(22.25, rel=0.2)
+    assert np.median([each[len(each) // 4] for each in found]) == pytest.approx(2.4, rel=0.3)
+
+
+def test_a_noisy_stretch_is_measured_without_a_missing_line_in_it():
+    noisier = normal() * np.where(LONG > 50, 3, 1)
+    plain, lined = (
+        sigmas(noisier + bands(LONG, [(at, height, 0.1) for at in (20, 30, 40)]), 0 * LONG)
+        for height in (0, 20)
+    )
+    assert (lined / plain).max() < 1.35 and plain[1100:].mean() / plain[:900].mean() > 2.6
+
+
+@pytest.mark.parametrize(("fwhm", "structured"), [(3, True), (30, False)])
+def test_a_wave_far_quicker_than_the_bands_is_noise_to_them(fwhm, structured):
+    wave = np.convolve(normal(2039), np.hanning(40) / 60, "valid")
+    y = bands(LONG, [50, 10, fwhm]) + wave + 0.03 * normal(seed=1)
+    assert assess(problem_of([50, 10, fwhm], y, x=LONG).solve()).structured == structured
