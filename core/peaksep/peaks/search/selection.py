@@ -218,7 +218,8 @@ def _without_overlapped(
     """None if the peak there is worth its `cost`; without one it goes in any case."""
     around = Neighbourhood(draft, *place)
     before = around.fit(around.peaks)
-    if not (nearest := _nearest(before.table, removable(before), *place)):
+    # It is picked out as it stood, because a faint peak can wander anywhere in that fit.
+    if not (nearest := _nearest(draft.table[around.members], removable(before), *place)):
         return None
     if cost is None:  # of exact peaks that share one band, another may be the one too many
         options = nearest[: 1 if _is_real(before) else 3]

@@ -3,13 +3,15 @@
 import numpy as np
 import pytest
 
+from peaksep.peaks.fit.conditions import best_fit
 from peaksep.peaks.fit.fitting import Trial
 from peaksep.peaks.fit.optimum import Optimum
+from peaksep.peaks.model.settings import Peak
 from peaksep.peaks.noise.covariance import assess
 from peaksep.peaks.search.finding import still_standing
 from peaksep.peaks.search.moves import Draft, Neighbourhood, descend, without
 from peaksep.peaks.search.proposals import Proposal, proposals
-from peaksep.peaks.search.selection import losses, price, select
+from peaksep.peaks.search.selection import _without_overlapped, losses, price, select
 from peaksep.peaks.solve.restraint import nearby
 from tests.core.peaks.rules.placing import placed, problem_of
 from tests.truth.reference import X, bands, noisy
@@ -124,3 +126,13 @@ def test_a_found_peak_that_the_last_fit_lost_is_cleared_away(second, evidence, k
     fit = assess(placed(rows, noisy(bands(X, rows), 1e-3), "real", evidence=evidence))
     trial = Trial("", fit.solution.problem.peaks, (0, 1), (fit.solution,), (Optimum(fit),))
     assert len(still_standing(trial)) == kept
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_dropping_a_faint_flaw_never_takes_a_strong_line_instead(seed):
+    y = noisy(bands(X, [40, 1, 2, 52, 0.3, 2], 1), 0.002, seed)
+    lines = best_fit(problem_of([40, 1, 2, 52, 0.3, 2], y, "real", background="smooth")).best
+    draft = Draft.of(lines.solution)
+    draft = draft.having((*draft.peaks, Peak(44, 1e-4, 20, evidence="fit")))
+    left = _without_overlapped(draft, (44, 20), None, lines.level, np.inf)
+    assert sorted(left.table[:, 0]) == pytest.approx([40, 52], abs=0.1)
