@@ -64,7 +64,7 @@ def test_a_stalled_line_stops_no_autosave_and_a_silent_end_is_noticed(
     data, state_folder, monkeypatch
 ):
     monkeypatch.setattr("tests.tui.shell.process.TAKE_TERMINAL", "")  # so no signal comes
-    # Each key is drawn by itself, as if typed slowly. From an l to a ! the line takes nothing.
+    # Each key is drawn by itself, as if typed slowly. From an l to an h the line takes nothing.
     stalls = """
 import threading
 from textual.drivers._writer_thread import WriterThread
@@ -77,7 +77,7 @@ class Line:
 make = WriterThread.__init__
 WriterThread.__init__ = lambda self, file: make(self, Line(file))
 def drawn_at_once(self, key):
-    flowing.clear() if key == "l" else flowing.set() if key == "!" else None
+    flowing.clear() if key == "l" else flowing.set() if key == "h" else None
     handle(self, key)
     self.screen.refresh()
     self.screen._on_timer_update()
@@ -88,7 +88,7 @@ Shell._handle = drawn_at_once
         terminal.send("l" * 36 + "r900 1900\r")
         wait_until(lambda: autosaves(state_folder))
         before = len(terminal.output)
-        terminal.send("!")
+        terminal.send("h")  # a key with a message would cover the range
         terminal.expect("900–1900")
         assert terminal.output[before:].count(b"\x1b[1;1H") < 10  # frames, not one for each key
         terminal.hang_up()
