@@ -107,6 +107,14 @@ def test_lines_apart_get_one_real_fit_from_any_fair_guess(seed):
         assert one.area == pytest.approx(other.area, abs=0.3 * other.area_err)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_gross_misfit_does_not_make_strong_bands_pass_for_faint(seed):
+    x = np.arange(75.0)
+    y = noisy(bands(x, [34, 0.6, 2, 22, 0.4, 4, 35, 0.3, 15], 0.7), seed=seed)
+    given = [peaksep.Peak(22), peaksep.Peak(34)]
+    assert peaksep.separate(peaksep.Spectrum(x, y), given, compare="asked").fit.model == "real"
+
+
 def test_a_peak_that_strays_on_the_way_to_the_real_shape_is_named():
     x = np.arange(460, 580, 0.5)
     spectrum = peaksep.Spectrum(x, counted(2e6 * through_slit(x, 520, 2, 4, 1) + 4000))

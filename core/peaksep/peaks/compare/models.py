@@ -30,6 +30,7 @@ from peaksep.peaks.noise.weights import BAND_MISFIT
 from peaksep.peaks.solve.batches import BatchProblem
 from peaksep.peaks.solve.problem import Problem, Solution
 from peaksep.peaks.solve.segments import Segment
+from peaksep.processing.noise import noise_level
 from peaksep.progress import Stage
 from peaksep.spectrum import Array
 
@@ -105,9 +106,10 @@ def could_refute(solutions: Sequence[Solution], model: Model) -> bool:
 def _is_faint(trial: Trial) -> bool:
     """Whether the noise of every band outweighs what a measured shape departs from a formula."""
     for fit in (optimum.best for optimum in trial.optima):
-        step, table = fit.solution.problem.points.step, fit.solution.table
-        # The usual noise, since that on a band may hold its misfit.
-        averaged = np.median(fit.sigma) * np.sqrt(step / table[:, FWHM])
+        points, table = fit.solution.problem.points, fit.solution.table
+        # Not the fit's own estimate, which may hold its misfit.
+        noise = min(float(np.median(fit.sigma)), noise_level(points.raw))
+        averaged = noise * np.sqrt(points.step / table[:, FWHM])
         if (averaged < BAND_MISFIT * np.abs(table[:, HEIGHT])).any():
             return False
     return True
