@@ -87,12 +87,13 @@ def fit_models(
     if settings.models or not count or best == "real":
         return trials, best
     holds = _holds(trials[best], among)
-    if not (holds and (among or _is_faint(trials[best]))):
-        stage.begin(0.7, "fitting the real shape")
-        with contextlib.suppress(PeaksepError):  # too few points
-            real = real_from_exact(trials[best], segments, _settings_for("real", settings))
-            if not (holds and _is_ahead(trials[best], real)):
-                trials["real"], best = real, "real"
+    if holds and (among or _is_faint(trials[best])):
+        return trials, best
+    stage.begin(0.7, "fitting the real shape")
+    with contextlib.suppress(PeaksepError):  # too few points
+        real = real_from_exact(trials[best], segments, _settings_for("real", settings))
+        if not holds or not _is_ahead(trials[best], real):
+            trials["real"], best = real, "real"
     return trials, best
 
 

@@ -68,24 +68,28 @@ def real_from_guesses(
 
     Other guesses find their bands better without the real shape's freedom, which takes longer.
     """
+    direct = None
     if all(_stand_apart(to_table(each.peaks, SHAPES["gaussian"])) for each in segments):
         direct = _real_directly(peaks, segments, settings)
         fits = (optimum.best for optimum in direct.optima)
         if direct.leaves_only_noise and not _lost(direct) and all(map(_is_plain, fits)):
             return direct
     exact = replace(settings, models=("pseudo-voigt",), same_shape=len(segments) == 1, found=None)
-    return real_from_exact(fit_trial("", peaks, segments, exact), segments, settings)
+    return real_from_exact(fit_trial("", peaks, segments, exact), segments, settings, direct)
 
 
-def real_from_exact(exact: Trial, segments: Sequence[Segment], settings: FitSettings) -> Trial:
+def real_from_exact(
+    exact: Trial, segments: Sequence[Segment], settings: FitSettings, direct: Trial | None = None
+) -> Trial:
     """From where an exact shape ended, or from the guesses if that loses fewer peaks.
 
     A faint peak runs off to make up for the shape and the background that an exact fit lacks.
+    `direct` is the fit from the guesses, if it has been made already.
     """
     real = settle(refit_trial(exact, settings))
     if not _lost(real):
         return real
-    return min(real, _real_directly(exact.guesses, segments, settings), key=_lost)
+    return min(real, direct or _real_directly(exact.guesses, segments, settings), key=_lost)
 
 
 def _real_directly(

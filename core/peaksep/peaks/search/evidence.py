@@ -49,12 +49,12 @@ class DerivativeEvidence:
         even = np.append(0, np.cumsum(np.clip(np.round(steps / usual), 1, len(steps))))
         step, grid = float(np.median(steps)), np.arange(even[-1] + 1)
         y = np.interp(grid, even, spectrum.raw)  # smoothed noise looks like peaks
-        first = derive(Spectrum(step * grid, y), self.settings)
-        found: list[Peak] = []
         x = step * grid
+        first = derive(Spectrum(x, y), self.settings)
+        found: list[Peak] = []
 
         def curve(at: Array) -> Array:
-            return np.interp(at, x, y)  # it would copy a `Spectrum`'s arrays
+            return np.interp(at, x, y)  # not a `Spectrum`'s arrays, which it would copy each time
 
         for each in (first, *_at_other_widths(first)):
             _take(found, find_candidates(each, self._negative, FAINT), curve, each.width)
